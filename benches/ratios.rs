@@ -1,0 +1,117 @@
+//! This crate's methods against one another: `cargo bench --bench ratios`.
+
+mod support;
+
+use ctpow::crypto_bigint::{BoxedUint, U64, U256, Uint, nlimbs};
+use ctpow::matrix::Matrix;
+use ctpow::{BoxedModulus, FactoredModulus, FixedBase, Modulus, is_probable_prime, modexp};
+use std::time::Duration;
+use support::{Operands, Work, interleave, work};
+
+fn compare(what: &str, target: &str, measured: Work<'_>, reference: Work<'_>) {
+    let times = interleave(&mut [measured, reference], 61, Duration::from_millis(2));
+    let [measured, reference] = [times[0], times[1]].map(|seconds| seconds * 1e6);
+    println!(
+        "| {what} | {measured:.1} | {reference:.1} | {:.3} | {target} |",
+        measured / reference
+    );
+}
+
+fn methods<const LIMBS: usize>() {
+    let bits = Uint::<LIMBS>::BITS as usize;
+    let operands = Operands::new(bits, 1);
+    let [base, exponent, n] = operands.fixed::<LIMBS>();
+    let modulus = Modulus::new(&n).unwrap();
+    let against_pow = |what: &str, target: &str, measured: Work<'_>| {
+        compare(
+            &format!("{what}, {bits} bits"),
+            target,
+            measured,
+            work(|| modulus.pow(&base, &exponent)),
+        );
+    };
+    against_pow("`Modulus::new`", "< 0.1", work(|| Modulus::new(&n)));
+    against_pow("`pow_ladder`", "≤ 1.9", work(|| modulus.pow_ladder(&base, &exponent)));
+    against_pow(
+        "`multi_pow` of two",
+        "≤ 1.35",
+        work(|| modulus.multi_pow(&[base, n], &[exponent, base])),
+    );
+    if bits >= 1024 {
+        let [base, exponent, n] = operands.boxed();
+        let boxed = BoxedModulus::new(&n).unwrap();
+        against_pow("`BoxedModulus::pow`", "≤ 1.03", work(|| boxed.pow(&base, &exponent)));
+    }
+    if bits == 2048 {
+        let short: U256 = exponent.resize();
+        against_pow("256-bit exponent", "≤ 0.16", work(|| modulus.pow(&base, &short)));
+        let comb = FixedBase::new(&modulus, &base, 2048).unwrap();
+        let what = format!("`FixedBase::pow` ({} KiB)", comb.table_bytes() / 1024);
+        against_pow(&what, "≤ 0.286", work(|| comb.pow(&exponent)));
+        against_pow("`FixedBase::new`", "", work(|| FixedBase::new(&modulus, &base, 2048)));
+    }
+}
+
+fn prime(bits: usize, seed: u64) -> BoxedUint {
+    let candidates = (seed << 32..).map(|seed| support::boxed(&Operands::new(bits, seed).modulus));
+    let mut rng = support::rng(seed);
+    candidates
+        .into_iter()
+        .find(|candidate| is_probable_prime(&mut rng, candidate).unwrap())
+        .unwrap()
+}
+
+fn known_factors(multiplicity: u32) {
+    let [p, q] = [1, 2].map(|seed| prime(2048 / multiplicity as usize, seed));
+    let factored = FactoredModulus::new(&p, multiplicity, &q, multiplicity).unwrap();
+    let plain = BoxedModulus::new(&factored.modulus()).unwrap();
+    let [base, exponent, _] = Operands::new(4096, 1).boxed();
+    let what = format!("`FactoredModulus::pow`, (pq)^{multiplicity}, 4096 bits");
+    compare(
+        &what,
+        "≤ 0.333",
+        work(|| factored.pow(&base, &exponent)),
+        work(|| plain.pow(&base, &exponent)),
+    );
+}
+
+fn exponent_length() {
+    let Operands { base, mut modulus, .. } = Operands::new(2048, 1);
+    modulus[128..].fill(0);
+    let long = support::bytes(&mut support::rng(2), 40_960);
+    let power = |len: usize| modexp(&base, &long[..len], &modulus);
+    compare(
+        "`modexp`, even modulus, 40,960 against 4,096 exponent bits",
+        "about 10",
+        work(|| power(5120)),
+        work(|| power(512)),
+    );
+}
+
+fn matrix() {
+    let modulus = Modulus::new(&U64::from_u32(1_000_000_009)).unwrap();
+    let entries: Vec<U64> = (0..81 * 81).map(|index| U64::from_u32(index * index)).collect();
+    let matrix = Matrix::new(&modulus, 81, 81, &entries).unwrap();
+    let exponent = U64::from_u32(1_000_000_000);
+    let times = interleave(
+        &mut [work(|| matrix.pow(&exponent)), work(|| matrix.pow_vartime(&exponent))],
+        9,
+        Duration::from_millis(1),
+    );
+    println!(
+        "\n81×81 matrix to the power 10^9: `pow` {:.3} s, `pow_vartime` {:.3} s (target < 0.3 s)",
+        times[0], times[1]
+    );
+}
+
+fn main() {
+    println!("| Work | µs | `pow`, µs | Ratio | Target |\n|---|--:|--:|--:|---|");
+    methods::<{ nlimbs(256) }>();
+    methods::<{ nlimbs(1024) }>();
+    methods::<{ nlimbs(2048) }>();
+    methods::<{ nlimbs(4096) }>();
+    known_factors(1);
+    known_factors(2);
+    exponent_length();
+    matrix();
+}

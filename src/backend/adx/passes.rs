@@ -1,0 +1,102 @@
+//! The linear passes around the strips. Compiled loops cannot keep a carry in the flags.
+
+use super::Adx;
+use crate::limbs::Word;
+use core::arch::asm;
+
+/// Runs `$body` for the word at offset `8*\k`, `{single}` times singly and then `{fours}` times
+/// in fours, following each with `$advance` by `\n` words. No flag changes between the bodies.
+#[rustfmt::skip]
+macro_rules! for_each_word {
+    ($body:expr, $advance:expr) => { concat!(
+        "mov rcx, {single}\n",
+        "jmp 3f\n",
+        "2:\n",
+        ".irp k, 0\n", $body, ".endr\n",
+        ".irp n, 1\n", $advance, ".endr\n",
+        "lea rcx, [rcx - 1]\n",
+        "3:\n",
+        "jrcxz 4f\n",
+        "jmp 2b\n",
+        "4:\n",
+        "mov rcx, {fours}\n",
+        "jmp 6f\n",
+        "5:\n",
+        ".irp k, 0, 1, 2, 3\n", $body, ".endr\n",
+        ".irp n, 4\n", $advance, ".endr\n",
+        "lea rcx, [rcx - 1]\n",
+        "6:\n",
+        "jrcxz 7f\n",
+        "jmp 5b\n",
+        "7:\n",
+    ) };
+}
+
+/// Turns the cross products of `a` in `wide` into its square.
+#[inline(always)]
+pub fn double_and_add_squares(_: Adx, wide: &mut [Word], a: &[Word]) {
+    let wide = &mut wide[..2 * a.len()];
+    // SAFETY: `Adx` proves the instructions. Each of `a.len()` steps reads one word of `a` and
+    // rewrites two of `wide`.
+    unsafe {
+        asm!(
+            "xor ecx, ecx",
+            for_each_word!(
+                "mov rdx, [{a} + 8*\\k]
+                 mulx {high}, {low}, rdx
+                 mov rdx, [{wide} + 16*\\k]
+                 adcx rdx, rdx
+                 adox {low}, rdx
+                 mov [{wide} + 16*\\k], {low}
+                 mov rdx, [{wide} + 16*\\k + 8]
+                 adcx rdx, rdx
+                 adox {high}, rdx
+                 mov [{wide} + 16*\\k + 8], {high}\n",
+                "lea {a}, [{a} + 8*\\n]
+                 lea {wide}, [{wide} + 16*\\n]\n"
+            ),
+            single = in(reg) a.len() % 4, fours = in(reg) a.len() / 4,
+            a = inout(reg) a.as_ptr() => _, wide = inout(reg) wide.as_mut_ptr() => _,
+            low = out(reg) _, high = out(reg) _, out("rcx") _, out("rdx") _,
+            options(nostack),
+        );
+    }
+}
+
+/// Sets `out` to the sum of the two halves of `wide`, less `modulus` if that sum carries.
+#[inline(always)]
+pub fn add_halves(_: Adx, out: &mut [Word], wide: &[Word], modulus: &[Word]) {
+    let len = out.len();
+    let (low, high, modulus) = (&wide[..len], &wide[len..2 * len], &modulus[..len]);
+    // SAFETY: `Adx` proves the instructions. Both loops take `len` steps through slices of that
+    // length, and write only `out`.
+    unsafe {
+        asm!(
+            "mov {again}, {out}",
+            "xor edx, edx",
+            for_each_word!(
+                "mov {word}, [{low} + 8*\\k]
+                 adc {word}, [{high} + 8*\\k]
+                 mov [{out} + 8*\\k], {word}\n",
+                "lea {low}, [{low} + 8*\\n]
+                 lea {high}, [{high} + 8*\\n]
+                 lea {out}, [{out} + 8*\\n]\n"
+            ),
+            // Multiplying by the carry masks the modulus without touching the flags.
+            "adc edx, edx",
+            for_each_word!(
+                "mulx {high}, {low}, [{modulus} + 8*\\k]
+                 mov {word}, [{again} + 8*\\k]
+                 sbb {word}, {low}
+                 mov [{again} + 8*\\k], {word}\n",
+                "lea {modulus}, [{modulus} + 8*\\n]
+                 lea {again}, [{again} + 8*\\n]\n"
+            ),
+            single = in(reg) len % 4, fours = in(reg) len / 4,
+            out = inout(reg) out.as_mut_ptr() => _, modulus = inout(reg) modulus.as_ptr() => _,
+            low = inout(reg) low.as_ptr() => _, high = inout(reg) high.as_ptr() => _,
+            again = out(reg) _, word = out(reg) _, out("rcx") _, out("rdx") _,
+            options(nostack),
+        );
+    }
+}

@@ -1,0 +1,169 @@
+//! A strip multiplies a long operand by a block of `W` words, 1 to 8, one row at a time.
+//!
+//! The running sum of a strip is a window of `W` words in r8 to r15. A row adds rdx times the
+//! block at rsi, retires the lowest word into rbx, and leaves the rest one register lower. Low
+//! halves of products travel on the carry flag and the old window on the overflow flag.
+//!
+//! rdi walks the result and rcx the long operand, which ends at rbp. Rust reserves rbx and rbp, so
+//! each block saves them. Every other register used is a declared operand, so the blocks hold
+//! under any calling convention.
+
+use super::Adx;
+use crate::limbs::Word;
+use core::arch::asm;
+
+/// Product `$j` of a row that is `$width` words wide.
+#[rustfmt::skip]
+macro_rules! product {
+    ($width:literal, $j:literal, $below:literal, $this:literal, $above:literal) => { concat!(
+        ".if ", $width, " > ", $j, "\n",
+            "mulx ", $this, ", rax, [rsi + 8*", $j, "]\n",
+            "adcx ", $below, ", rax\n",
+            ".if ", $width, " > ", $j, " + 1\n",
+                "adox ", $this, ", ", $above, "\n",
+            ".else\n",
+                // The window, one word and a row's product always fit `$width + 1` words.
+                "mov eax, 0\n",
+                "adox ", $this, ", rax\n",
+                "adcx ", $this, ", rax\n",
+            ".endif\n",
+        ".endif\n",
+    ) };
+}
+
+#[rustfmt::skip]
+macro_rules! row {
+    ($width:literal) => { concat!(
+        product!($width, 0, "rbx", "r8", "r9"),
+        product!($width, 1, "r8", "r9", "r10"),
+        product!($width, 2, "r9", "r10", "r11"),
+        product!($width, 3, "r10", "r11", "r12"),
+        product!($width, 4, "r11", "r12", "r13"),
+        product!($width, 5, "r12", "r13", "r14"),
+        product!($width, 6, "r13", "r14", "r15"),
+        product!($width, 7, "r14", "r15", "r15"),
+    ) };
+}
+
+/// One row for the word at rcx, added to the word at rdi. Both pointers advance.
+#[rustfmt::skip]
+macro_rules! next_row {
+    ($width:literal) => { concat!(
+        "mov rdx, [rcx]\n",
+        "xor eax, eax\n",
+        "mov rbx, [rdi]\n",
+        "adox rbx, r8\n",
+        row!($width),
+        "mov [rdi], rbx\n",
+        "add rcx, 8\n",
+        "add rdi, 8\n",
+    ) };
+}
+
+#[rustfmt::skip]
+macro_rules! remaining_rows {
+    () => { concat!(
+        "cmp rcx, rbp\n",
+        "je 3f\n",
+        "2:\n",
+        next_row!("{W}"),
+        "cmp rcx, rbp\n",
+        "jne 2b\n",
+        "3:\n",
+    ) };
+}
+
+/// Repeats `$line` for each register r\n of the window, whose word is at offset 8*(\n-8).
+#[rustfmt::skip]
+macro_rules! each_window_word {
+    ($line:literal) => { concat!(
+        ".irp n, 8, 9, 10, 11, 12, 13, 14, 15\n",
+        ".if \\n - 8 < {W}\n", $line, "\n.endif\n",
+        ".endr\n",
+    ) };
+}
+
+macro_rules! strip {
+    (result: $result:expr, block: $block:expr, rcx: $rcx:expr, end: $end:expr, $($line:expr),+ $(,)?) => {
+        asm!(
+            "push rbx", "push rbp", "mov rbp, rax",
+            $($line,)+
+            "pop rbp", "pop rbx",
+            W = const W,
+            inout("rdi") $result => _, inout("rsi") $block => _,
+            inout("rcx") $rcx => _, inout("rax") $end => _,
+            out("rdx") _, out("r8") _, out("r9") _, out("r10") _, out("r11") _,
+            out("r12") _, out("r13") _, out("r14") _, out("r15") _,
+        )
+    };
+}
+
+/// `wide[..a.len() + W] = wide[..a.len()] + a * b[..W]`.
+#[inline(always)]
+pub fn mul<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word], b: &[Word]) {
+    let (wide, b) = (&mut wide[..a.len() + W], &b[..W]);
+    // SAFETY: `Adx` proves the instructions. The block reads `a` and `b` and writes `wide`, each
+    // within the length just checked, and restores rbx, rbp and the stack pointer.
+    unsafe {
+        strip!(
+            result: wide.as_mut_ptr(), block: b.as_ptr(), rcx: a.as_ptr(), end: a.as_ptr_range().end,
+            each_window_word!("xor r\\n, r\\n"),
+            remaining_rows!(),
+            each_window_word!("mov [rdi + 8*(\\n-8)], r\\n"),
+        );
+    }
+}
+
+/// Adds each `a[i] * a[j]` with `i < W` and `i < j` to `wide[..a.len()]`, at word `i + j`, and
+/// writes the `W` words above.
+#[inline(always)]
+pub fn cross_products<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word]) {
+    assert!(W <= a.len());
+    let wide = &mut wide[1..a.len() + W];
+    // SAFETY: as for `mul`. There are `a.len() - 1` rows, and the block is `a[..W]`.
+    unsafe {
+        strip!(
+            result: wide.as_mut_ptr(), block: a.as_ptr(), rcx: a[1..].as_ptr(), end: a.as_ptr_range().end,
+            each_window_word!("xor r\\n, r\\n"),
+            // Within the block, word j meets only the j words below it.
+            ".irp j, 1, 2, 3, 4, 5, 6, 7",
+            ".if \\j < {W}",
+            next_row!("\\j"),
+            ".endif",
+            ".endr",
+            remaining_rows!(),
+            each_window_word!("mov [rdi + 8*(\\n-8)], r\\n"),
+        );
+    }
+}
+
+/// Adds to `wide[..modulus.len()]` the multiple of `modulus` that clears its low `W` words. Those
+/// words then take the `W` words carried out of the top.
+#[inline(always)]
+pub fn reduce<const W: usize>(_: Adx, wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
+    assert!(W <= modulus.len());
+    let wide = &mut wide[..modulus.len()];
+    // SAFETY: `Adx` proves the instructions. The block reads `modulus` and writes `wide`, which
+    // are equally long and at least `W` words, and restores rbx, rbp and the stack pointer.
+    unsafe {
+        strip!(
+            result: wide.as_mut_ptr(), block: modulus.as_ptr(), rcx: neg_inverse, end: modulus.as_ptr_range().end,
+            each_window_word!("mov r\\n, [rdi + 8*(\\n-8)]"),
+            // Find the quotient words against the low block of the modulus.
+            ".rept {W}",
+            "mov rdx, r8",
+            "imul rdx, rcx",
+            "mov rbx, r8",
+            "xor eax, eax",
+            "mov [rdi], rdx",
+            row!("{W}"),
+            "add rdi, 8",
+            ".endr",
+            // They become the block, and the rest of the modulus the long operand.
+            "lea rcx, [rsi + 8*{W}]",
+            "lea rsi, [rdi - 8*{W}]",
+            remaining_rows!(),
+            each_window_word!("mov [rsi + 8*(\\n-8)], r\\n"),
+        );
+    }
+}

@@ -1,0 +1,210 @@
+//! The row kernel: one operand, or two interleaved, spread across the lanes.
+//!
+//! An element is normalised and below 64m. R is at least 256m, so the product of two elements
+//! contributes less than 16m after reduction, and the reduction itself less than 47m.
+
+use super::radix::{self, DIGIT_BITS};
+use super::reduce::Reducer;
+use super::vector::*;
+use super::{Ifma, product, scan};
+use crate::backend::{Constants, Footprint, Kernel, MAX_LANES, Monoid};
+use crate::ct::Mask;
+use crate::limbs::{WORD_BITS, Word, carve};
+
+const SPARE_BITS: usize = 8;
+
+/// An element is below m times 2 to this power.
+pub const EXCESS_BITS: usize = 6;
+
+/// Each digit folded in the last round can add m to the result.
+const MAX_GROUP: usize = 45;
+
+/// The folding table shares the first-level cache with the window table.
+const TABLE_LINES: usize = 256;
+
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub digits: usize,
+    pub lines: usize,
+    pub group: usize,
+}
+
+impl Shape {
+    /// For `operands` moduli of `len` words each.
+    pub fn new(len: usize, operands: usize) -> Self {
+        let digits = (len * WORD_BITS + SPARE_BITS).div_ceil(DIGIT_BITS);
+        let per_line = 8 / operands;
+        let lines = digits.div_ceil(per_line);
+        let (folded, most) = (digits - 1, (TABLE_LINES / lines).min(MAX_GROUP));
+        let group = if folded <= most {
+            folded
+        } else {
+            let rounds = folded.div_ceil((most / per_line).max(1) * per_line);
+            folded.div_ceil(rounds).next_multiple_of(per_line)
+        };
+        Self { digits, lines, group }
+    }
+
+    pub fn footprint(self) -> Footprint {
+        Footprint {
+            element: 8 * self.lines,
+            state: 8 * ((self.group + 7) * self.lines + 2),
+            scans_per_product: 3 * self.digits + 16,
+        }
+    }
+}
+
+/// What a product reads and scribbles on.
+struct Workspace<'a, const P: usize> {
+    reducer: Reducer<'a, P>,
+    wide: &'a mut [Line],
+    space: &'a mut [Line],
+    half_top: bool,
+}
+
+/// Multiplies `acc` by the factor, or squares it. The caller must hold an `Ifma`.
+type Routine<const P: usize> = unsafe fn(&mut Workspace<'_, P>, &mut [Line], Option<&[Line]>);
+
+#[target_feature(enable = "avx512ifma,avx512dq")]
+fn montgomery<const P: usize, const LINES: usize>(
+    work: &mut Workspace<'_, P>,
+    acc: &mut [Line],
+    factor: Option<&[Line]>,
+) {
+    match factor {
+        Some(factor) => product::mul::<P, LINES>(work.wide, acc, factor, work.half_top),
+        None => product::square::<P, LINES>(work.wide, acc, work.space, work.half_top),
+    }
+    work.reducer.reduce::<LINES>(acc, work.wide, work.space);
+}
+
+pub struct RowKernel<'a, const P: usize> {
+    ifma: Ifma,
+    moduli: [&'a [Word]; P],
+    r_squared: &'a [Word],
+    unit: &'a [Word],
+    work: Workspace<'a, P>,
+    routine: Routine<P>,
+}
+
+impl<'a, const P: usize> RowKernel<'a, P> {
+    pub fn new(ifma: Ifma, moduli: &[Constants<'a>], mut state: &'a mut [Word]) -> Self {
+        let Shape { digits, lines: len, group } = Shape::new(moduli[0].modulus.len(), P);
+        let [modulus, r_squared, unit, table] =
+            [1, 1, 1, group].map(|count| carve(&mut state, 8 * len * count));
+        let [wide, space] = [(); 2].map(|()| lines_mut(carve(&mut state, 8 * (2 * len + 1))));
+        for (lane, constants) in moduli.iter().enumerate() {
+            radix::to_digits(modulus, lane, P, constants.modulus, 0);
+            radix::to_digits(r_squared, lane, P, constants.vector_r_squared, 0);
+            unit[lane] = 1;
+        }
+        let neg_inverse = core::array::from_fn(|lane| moduli[lane % P].neg_inverse);
+        let mut reducer = Reducer {
+            modulus: lines(modulus),
+            neg_inverse,
+            table: lines_mut(table),
+            group,
+            digits,
+        };
+        // SAFETY: `Ifma` proves the instructions.
+        unsafe { reducer.fill_table(space) };
+        Self {
+            ifma,
+            moduli: core::array::from_fn(|lane| moduli[lane].modulus),
+            r_squared,
+            unit,
+            work: Workspace { reducer, wide, space, half_top: digits * P + 4 <= 8 * len },
+            routine: with_width!(len, 0, |LINES| montgomery::<P, LINES>),
+        }
+    }
+}
+
+impl<const P: usize> Monoid for RowKernel<'_, P> {
+    fn set_one(&mut self, out: &mut [Word]) {
+        out.copy_from_slice(self.unit);
+        self.enter(out);
+    }
+
+    fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
+        // SAFETY: `self.ifma` proves the instructions.
+        unsafe { (self.routine)(&mut self.work, lines_mut(acc), Some(lines(factor))) }
+    }
+
+    fn square(&mut self, acc: &mut [Word]) {
+        // SAFETY: `self.ifma` proves the instructions.
+        unsafe { (self.routine)(&mut self.work, lines_mut(acc), None) }
+    }
+
+    fn lookup(&self, out: &mut [Word], table: &[Word], indices: &[Word; MAX_LANES]) {
+        scan::lookup::<P>(self.ifma, out, table, indices);
+    }
+
+    fn swap_if(&self, mask: Mask, a: &mut [Word], b: &mut [Word]) {
+        scan::swap_if(self.ifma, mask, a, b);
+    }
+}
+
+impl<const P: usize> Kernel for RowKernel<'_, P> {
+    fn load(&self, element: &mut [Word], lane: usize, value: &[Word], shift: usize) {
+        radix::to_digits(element, lane, P, value, shift);
+    }
+
+    fn store(&mut self, out: &mut [Word], element: &[Word], lane: usize) {
+        radix::store_reduced(
+            out,
+            (element, lane, P),
+            self.moduli[lane],
+            EXCESS_BITS,
+            self.work.space.as_flattened_mut(),
+        );
+    }
+
+    fn enter(&mut self, element: &mut [Word]) {
+        self.mul(element, self.r_squared);
+    }
+
+    fn leave(&mut self, element: &mut [Word]) {
+        self.mul(element, self.unit);
+    }
+
+    #[cfg(feature = "alloc")]
+    fn dot(&mut self, out: &mut [Word], a: &[Word], b: &[Word]) {
+        // SAFETY: `self.ifma` proves the instructions.
+        unsafe { sum_of_products(&mut self.work, lines_mut(out), lines(a), lines(b)) };
+        for (lane, modulus) in self.moduli.into_iter().enumerate() {
+            let reduced = &mut self.work.wide.as_flattened_mut()[..modulus.len()];
+            radix::store_reduced(
+                reduced,
+                (out, lane, P),
+                modulus,
+                EXCESS_BITS,
+                self.work.space.as_flattened_mut(),
+            );
+            radix::to_digits(out, lane, P, reduced, 0);
+        }
+    }
+}
+
+/// Up to 1,024 products of reduced factors sum to at most 4m·R, so one reduction serves them all.
+#[cfg(feature = "alloc")]
+#[target_feature(enable = "avx512ifma,avx512dq")]
+fn sum_of_products<const P: usize>(
+    work: &mut Workspace<'_, P>,
+    out: &mut [Line],
+    a: &[Line],
+    b: &[Line],
+) {
+    let len = out.len();
+    work.wide.fill([0; 8]);
+    for (a, b) in a.chunks_exact(len).zip(b.chunks_exact(len)) {
+        product::mul::<P, 0>(work.space, a, b, work.half_top);
+        // One carry pass a term keeps the lanes from overflowing.
+        let mut below = ZERO;
+        for (sum, term) in work.wide[..2 * len].iter_mut().zip(&*work.space) {
+            let total = add(load(sum), load(term));
+            *sum = to_line(add(digit_of(total), shift_up(excess_of(total), below, P)));
+            below = excess_of(total);
+        }
+    }
+    work.reducer.reduce::<0>(out, work.wide, work.space);
+}

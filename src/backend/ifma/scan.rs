@@ -1,0 +1,56 @@
+//! Table scan and swap on whole registers.
+
+use super::Ifma;
+use super::vector::*;
+use crate::backend::MAX_LANES;
+use crate::ct::Mask;
+use core::arch::x86_64::*;
+
+/// Copies entry `indices[p]` of `table` into each of `P` interleaved operands, reading every entry.
+pub fn lookup<const P: usize>(_: Ifma, out: &mut [u64], table: &[u64], indices: &[u64; MAX_LANES]) {
+    let indices = core::array::from_fn(|lane| indices[lane % P]);
+    let (out, table) = (lines_mut(out), lines(table));
+    for (start, width) in tiles(out.len()) {
+        // SAFETY: `Ifma` proves the instructions.
+        with_width!(width, MAX_TILE, |WIDTH| unsafe {
+            lookup_tile::<WIDTH>(out, table, &indices, start)
+        });
+    }
+}
+
+#[target_feature(enable = "avx512f")]
+fn lookup_tile<const WIDTH: usize>(
+    out: &mut [Line],
+    mut table: &[Line],
+    indices: &Line,
+    start: usize,
+) {
+    // One bit a lane, which reaches the sign position at the wanted entry.
+    let mut marker = _mm512_srlv_epi64(_mm512_set1_epi64(i64::MIN), load(indices));
+    let mut found = [ZERO; WIDTH];
+    while let Some((entry, rest)) = table.split_at_checked(out.len()) {
+        let mask = barrier(_mm512_srai_epi64::<63>(marker));
+        for (found, line) in found.iter_mut().zip(&entry[start..start + WIDTH]) {
+            *found = _mm512_or_si512(*found, _mm512_and_si512(mask, load(line)));
+        }
+        (marker, table) = (add(marker, marker), rest);
+    }
+    for (line, found) in out[start..start + WIDTH].iter_mut().zip(found) {
+        *line = to_line(found);
+    }
+}
+
+pub fn swap_if(_: Ifma, mask: Mask, a: &mut [u64], b: &mut [u64]) {
+    // SAFETY: `Ifma` proves the instructions.
+    unsafe { swap_lines(mask, lines_mut(a), lines_mut(b)) }
+}
+
+#[target_feature(enable = "avx512f")]
+fn swap_lines(mask: Mask, a: &mut [Line], b: &mut [Line]) {
+    let mask = _mm512_set1_epi64(mask.keep(u64::MAX) as i64);
+    for (a, b) in a.iter_mut().zip(b) {
+        let difference = _mm512_and_si512(mask, _mm512_xor_si512(load(a), load(b)));
+        *a = to_line(_mm512_xor_si512(load(a), difference));
+        *b = to_line(_mm512_xor_si512(load(b), difference));
+    }
+}

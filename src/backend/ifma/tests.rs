@@ -1,0 +1,156 @@
+//! The vector kernels, called directly at their bounds. They pass idly without the instructions.
+
+use super::radix::{DIGIT_BITS, DIGIT_MASK};
+use super::vector::lines_mut;
+use super::{Ifma, batch, reduce, rows, scan};
+use crate::backend::tests::Reference;
+use crate::testing::{below, patterned, patterned_odd, rng, to_big, uniform};
+use num_bigint::BigUint;
+use std::{vec, vec::Vec};
+
+fn value_of(element: &[u64], lane: usize, lanes: usize) -> BigUint {
+    element[lane..]
+        .iter()
+        .step_by(lanes)
+        .rev()
+        .fold(BigUint::ZERO, |value, &digit| (value << DIGIT_BITS) + digit)
+}
+
+fn element_of(values: &[BigUint], words: usize) -> Vec<u64> {
+    let digit = |index: usize| {
+        (&values[index % values.len()] >> (index / values.len() * DIGIT_BITS))
+            .iter_u64_digits()
+            .next()
+    };
+    (0..words).map(|index| digit(index).unwrap_or(0) & DIGIT_MASK).collect()
+}
+
+fn check_carries<const P: usize>(_: Ifma, digits: &[u64]) {
+    let mut settled = [digits, &[0; 8]].concat();
+    // SAFETY: `Ifma` proves the instructions.
+    unsafe { reduce::normalise::<P>(lines_mut(&mut settled), digits.len() / 8) };
+    assert!(settled[..digits.len()].iter().all(|&digit| digit <= DIGIT_MASK), "{digits:x?}");
+    for lane in 0..P {
+        assert_eq!(value_of(&settled, lane, P), value_of(digits, lane, P), "{digits:x?}");
+    }
+}
+
+#[test]
+fn a_carry_ripples_from_any_lane_to_any_other() {
+    let Some(ifma) = Ifma::detect() else { return };
+    for start in 0..32 {
+        for end in start + 1..=32 {
+            for source in [DIGIT_MASK + 1, u64::MAX] {
+                let mut digits = [0; 32];
+                digits[start..end].fill(DIGIT_MASK);
+                digits[start] = source;
+                check_carries::<1>(ifma, &digits);
+                check_carries::<2>(ifma, &digits);
+            }
+        }
+    }
+}
+
+#[test]
+fn mixed_carries_settle() {
+    let Some(ifma) = Ifma::detect() else { return };
+    let mut rng = rng(1);
+    let edges =
+        [0, DIGIT_MASK - 1, DIGIT_MASK, DIGIT_MASK, DIGIT_MASK + 1, 2 * DIGIT_MASK, u64::MAX];
+    for _ in 0..20_000 {
+        let digits = [(); 24].map(|()| edges[below(&mut rng, edges.len())]);
+        check_carries::<1>(ifma, &digits);
+        check_carries::<2>(ifma, &digits);
+    }
+}
+
+/// Multiplies and squares elements below `bound` times the modulus, the first ones at that bound.
+fn check_kernel(ifma: Ifma, lanes: usize, len: usize, digits: usize, bound: u32) {
+    let (mut rng, footprint) = (rng(len as u64), ifma.footprint(lanes, len));
+    for case in 0..if len <= 33 { 24 } else { 4 } {
+        let mut modulus = |lane: usize| {
+            if (case + lane).is_multiple_of(4) {
+                vec![u64::MAX; len]
+            } else {
+                patterned_odd(&mut rng, len)
+            }
+        };
+        let references: Vec<_> = (0..lanes)
+            .map(|lane| Reference::new(modulus(lane), ifma.extra_radix_bits(len)))
+            .collect();
+        let mut operand = |reference: &Reference| match &reference.m * bound {
+            limit if case < 2 => limit - 1u8,
+            limit => to_big(&patterned(&mut rng, len + 1)) % limit,
+        };
+        let [a, b] = [(); 2].map(|()| references.iter().map(&mut operand).collect::<Vec<_>>());
+        let moduli: Vec<_> = references.iter().map(Reference::constants).collect();
+
+        ifma.run(lanes, &moduli, &mut vec![0; footprint.state], &mut |kernel| {
+            let (mut product, mut square) =
+                (element_of(&a, footprint.element), element_of(&b, footprint.element));
+            kernel.mul(&mut product, &square);
+            kernel.square(&mut square);
+            for (result, left) in [(product, &a), (square, &b)] {
+                assert!(result.iter().all(|&digit| digit <= DIGIT_MASK));
+                for (lane, Reference { m, .. }) in references.iter().enumerate() {
+                    let (value, mut stored) = (value_of(&result, lane, lanes), vec![0; len]);
+                    kernel.store(&mut stored, &result, lane);
+                    assert!(value < m * bound, "{len} words, case {case}");
+                    assert_eq!(to_big(&stored), &value % m, "{len} words, case {case}");
+                    assert_eq!(
+                        (value << (digits * DIGIT_BITS)) % m,
+                        &left[lane] * &b[lane] % m,
+                        "{len} words, case {case}"
+                    );
+                }
+            }
+        });
+    }
+}
+
+#[test]
+fn row_kernels_keep_their_bound_at_every_length() {
+    let Some(ifma) = Ifma::detect() else { return };
+    for (lanes, longest) in [(1, 256), (2, 128)] {
+        for len in 1..=longest {
+            check_kernel(
+                ifma,
+                lanes,
+                len,
+                rows::Shape::new(len, lanes).digits,
+                1 << rows::EXCESS_BITS,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_batch_kernel_keeps_its_bound_at_every_length() {
+    let Some(ifma) = Ifma::detect() else { return };
+    for len in 1..=64 {
+        check_kernel(ifma, 8, len, batch::digits(len), 2);
+    }
+}
+
+fn check_lookup<const P: usize>(ifma: Ifma) {
+    for words in (8..=200).step_by(8) {
+        let table = uniform(&mut rng(2), 64 * words);
+        for first in 0..64 {
+            let indices = core::array::from_fn(|lane| (first + 9 * lane as u64) % 64);
+            let mut out = vec![0; words];
+            scan::lookup::<P>(ifma, &mut out, &table, &indices);
+            assert!(
+                (0..words)
+                    .all(|word| out[word] == table[indices[word % P] as usize * words + word])
+            );
+        }
+    }
+}
+
+#[test]
+fn each_lane_finds_its_own_entry() {
+    let Some(ifma) = Ifma::detect() else { return };
+    check_lookup::<1>(ifma);
+    check_lookup::<2>(ifma);
+    check_lookup::<8>(ifma);
+}

@@ -1,0 +1,77 @@
+//! Montgomery kernels, one family for each instruction set.
+
+// Targets that turn vector registers off, such as kernels, get the portable backend alone.
+#[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2")))]
+mod absent;
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+mod adx;
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+mod ifma;
+mod kernel;
+pub(crate) mod portable;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "alloc")]
+pub(crate) mod truncated;
+pub(crate) mod words;
+
+#[cfg(not(all(
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    target_feature = "sse2"
+)))]
+pub(crate) use absent::{Adx, Ifma};
+pub(crate) use kernel::{Constants, Footprint, Job, Kernel, MAX_LANES, Monoid};
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+pub(crate) use {adx::Adx, ifma::Ifma};
+
+/// An implementation of the arithmetic. All backends give the same results.
+///
+/// ```
+/// use ctpow::Backend;
+///
+/// assert!(Backend::available().any(|backend| backend == Backend::Portable));
+/// println!("this processor's best backend is {:?}", Backend::best());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Plain Rust on 32- or 64-bit words. Runs everywhere.
+    Portable,
+    /// x86-64 with `mulx`, `adcx` and `adox`.
+    Adx,
+    /// x86-64 with AVX-512 IFMA.
+    Ifma,
+}
+
+impl Backend {
+    /// The most capable backend of this processor. Narrow moduli may be faster on another, which
+    /// [`Modulus::new`](crate::Modulus::new) then picks.
+    #[must_use]
+    pub fn best() -> Backend {
+        Self::available().last().unwrap_or(Self::Portable)
+    }
+
+    /// The backends that this processor can run, from the least capable to the most.
+    pub fn available() -> impl Iterator<Item = Backend> {
+        [Self::Portable, Self::Adx, Self::Ifma].into_iter().filter(|backend| backend.is_available())
+    }
+
+    pub(crate) fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            Self::Adx => Adx::detect().is_some(),
+            Self::Ifma => Ifma::detect().is_some(),
+        }
+    }
+}
+
+/// Lets a check decide what the processor appears to have. Absent from a normal build.
+#[cfg(ctpow_check)]
+#[allow(dead_code)]
+mod hook {
+    unsafe extern "Rust" {
+        /// Defined by the checking program, which must claim only what can run.
+        pub safe fn ctpow_detect(backend: super::Backend, detected: bool) -> bool;
+    }
+}

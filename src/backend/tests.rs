@@ -1,0 +1,92 @@
+//! The word kernels, called directly on elements up to their bound.
+
+use super::portable::Portable;
+use super::{Adx, Constants, Job, Kernel, words};
+use crate::limbs::{self, WORD_BITS, Word};
+use crate::testing::{patterned, patterned_odd, power_of_two, rng, scaled, to_big, to_words};
+use num_bigint::BigUint;
+use std::{vec, vec::Vec};
+
+/// A modulus with its constants worked out by `num-bigint`.
+pub struct Reference {
+    pub m: BigUint,
+    words: [Vec<Word>; 3],
+}
+
+impl Reference {
+    pub fn new(modulus: Vec<Word>, extra_radix_bits: usize) -> Self {
+        let (m, len) = (to_big(&modulus), modulus.len());
+        let squared =
+            |extra: usize| to_words(&(power_of_two(2 * (len * WORD_BITS + extra)) % &m), len);
+        Self { words: [modulus, squared(0), squared(extra_radix_bits)], m }
+    }
+
+    pub fn constants(&self) -> Constants<'_> {
+        let [modulus, r_squared, vector_r_squared] = &self.words;
+        Constants {
+            modulus,
+            r_squared,
+            vector_r_squared,
+            neg_inverse: limbs::invert_word(modulus[0]).wrapping_neg(),
+        }
+    }
+}
+
+fn on_each_word_kernel(reference: &Reference, job: Job<'_>) {
+    let constants = reference.constants();
+    let state = || vec![0; words::footprint(constants.modulus.len()).state];
+    Portable.run(&constants, &mut state(), job);
+    if let Some(adx) = Adx::detect() {
+        adx.run(&constants, &mut state(), job);
+    }
+}
+
+#[test]
+fn products_are_right_up_to_the_radix() {
+    let mut rng = rng(1);
+    for len in (1..=41).chain([63, 64, 65, 255, 256]) {
+        for case in 0..scaled(if len <= 17 { 800 } else { 80 }) {
+            // The first eight cases put each operand at its largest in turn.
+            let mut operand = |bit: usize| {
+                if case < 8 && case & bit == 0 {
+                    vec![Word::MAX; len]
+                } else {
+                    patterned_odd(&mut rng, len)
+                }
+            };
+            let (reference, a, b) = (Reference::new(operand(1), 0), operand(2), operand(4));
+            let b = if case % 2 == 1 { patterned(&mut rng, len) } else { b };
+            let unscaled = |x: &[Word]| (to_big(x) << (len * WORD_BITS)) % &reference.m;
+            on_each_word_kernel(&reference, &mut |kernel: &mut dyn Kernel| {
+                let (mut product, mut square) = (a.clone(), b.clone());
+                kernel.mul(&mut product, &b);
+                kernel.square(&mut square);
+                assert_eq!(
+                    unscaled(&product),
+                    to_big(&a) * to_big(&b) % &reference.m,
+                    "{len} words, case {case}"
+                );
+                assert_eq!(
+                    unscaled(&square),
+                    to_big(&b).pow(2) % &reference.m,
+                    "{len} words, case {case}"
+                );
+            });
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "alloc")]
+fn the_longest_sum_of_the_largest_products_is_reduced() {
+    for len in [1, 2, 4, 8, 9, 17] {
+        let reference = Reference::new(vec![Word::MAX; len], 0);
+        let terms = to_words(&(&reference.m - 1u8), len).repeat(1024);
+        on_each_word_kernel(&reference, &mut |kernel| {
+            let mut out = vec![0; len];
+            kernel.dot(&mut out, &terms, &terms);
+            // Here R is 1 modulo m, and so is each product.
+            assert_eq!(to_big(&out), 1024u32.into());
+        });
+    }
+}

@@ -1,0 +1,43 @@
+//! Arithmetic modulo a power of the word radix, where reducing is dropping the high words.
+
+use super::Monoid;
+use crate::limbs::{self, Natural, Word};
+
+pub struct Truncated {
+    product: Natural,
+}
+
+impl Truncated {
+    pub fn new(len: usize) -> Self {
+        Self { product: Natural::zero(len) }
+    }
+
+    /// The inverse of an odd number.
+    pub fn invert(&mut self, odd: &[Word]) -> Natural {
+        let len = self.product.len();
+        let mut inverse = Natural::resized(&[limbs::invert_word(odd[0])], len);
+        // Each Newton step doubles the number of correct words.
+        for _ in 0..len.next_power_of_two().ilog2() {
+            let mut error = inverse.clone();
+            self.mul(&mut error, odd);
+            self.mul(&mut inverse, &Natural::resized(&[2], len).minus(&error));
+        }
+        inverse
+    }
+}
+
+impl Monoid for Truncated {
+    fn set_one(&mut self, out: &mut [Word]) {
+        limbs::assign(out, &[1]);
+    }
+
+    fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
+        limbs::mul(&mut self.product, acc, factor);
+        acc.copy_from_slice(&self.product);
+    }
+
+    fn square(&mut self, acc: &mut [Word]) {
+        limbs::mul(&mut self.product, acc, acc);
+        acc.copy_from_slice(&self.product);
+    }
+}

@@ -1,0 +1,118 @@
+//! The Montgomery kernel on whole words, shared by the portable and ADX backends.
+//!
+//! An element is any integer below R, the power of two as wide as the modulus m. A product is
+//! below R + m before its last step, so subtracting m on a carry alone keeps that bound.
+
+use super::{Constants, Footprint, Job, Kernel, Monoid};
+use crate::limbs::{self, Word};
+
+/// The widest modulus, in words, whose product is kept in local variables.
+pub const MAX_FIXED_LEN: usize = 8;
+
+/// The three steps that a backend supplies. `wide` is twice as long as every other slice.
+pub trait Multiplier: Copy {
+    fn mul(self, wide: &mut [Word], a: &[Word], b: &[Word]);
+
+    fn square(self, wide: &mut [Word], a: &[Word]);
+
+    /// `out = (wide + q·m) / R` for the q < R that makes this exact, less m if it reaches R.
+    fn reduce(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word);
+}
+
+pub fn footprint(len: usize) -> Footprint {
+    Footprint { element: len, state: 4 * len, scans_per_product: 6 * len + 8 }
+}
+
+/// Runs `job` on the kernel for exactly `LEN` words, or for any length if `LEN` is 0.
+pub fn run<M: Multiplier, const LEN: usize>(
+    multiplier: M,
+    constants: &Constants<'_>,
+    state: &mut [Word],
+    job: Job<'_>,
+) {
+    let (wide, spare) = state.split_at_mut(2 * constants.modulus.len());
+    job(&mut WordKernel::<M, LEN> { multiplier, constants: *constants, wide, spare });
+}
+
+struct WordKernel<'a, M, const LEN: usize> {
+    multiplier: M,
+    constants: Constants<'a>,
+    wide: &'a mut [Word],
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    spare: &'a mut [Word],
+}
+
+impl<M: Multiplier, const LEN: usize> WordKernel<'_, M, LEN> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        if LEN == 0 { self.constants.modulus.len() } else { LEN }
+    }
+
+    /// Reduces into `acc` the double-width value that `fill` makes from it.
+    #[inline(always)]
+    fn reduce_with(&mut self, acc: &mut [Word], fill: impl FnOnce(M, &mut [Word], &[Word])) {
+        let len = self.len();
+        let mut registers = [0; 2 * MAX_FIXED_LEN];
+        let wide = if LEN == 0 { &mut self.wide[..2 * len] } else { &mut registers[..2 * len] };
+        fill(self.multiplier, wide, &acc[..len]);
+        let Constants { modulus, neg_inverse, .. } = self.constants;
+        self.multiplier.reduce(&mut acc[..len], wide, &modulus[..len], neg_inverse);
+    }
+}
+
+impl<M: Multiplier, const LEN: usize> Monoid for WordKernel<'_, M, LEN> {
+    fn set_one(&mut self, out: &mut [Word]) {
+        limbs::assign(out, &[1]);
+        self.enter(out);
+    }
+
+    #[inline(never)]
+    fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
+        self.reduce_with(acc, |multiplier, wide, a| multiplier.mul(wide, a, &factor[..a.len()]));
+    }
+
+    #[inline(never)]
+    fn square(&mut self, acc: &mut [Word]) {
+        self.reduce_with(acc, M::square);
+    }
+
+    fn lookup(&self, out: &mut [Word], table: &[Word], indices: &[Word; super::MAX_LANES]) {
+        limbs::lookup(&mut out[..self.len()], table, indices[0]);
+    }
+}
+
+impl<M: Multiplier, const LEN: usize> Kernel for WordKernel<'_, M, LEN> {
+    fn load(&self, element: &mut [Word], _lane: usize, value: &[Word], _shift: usize) {
+        limbs::assign(element, value);
+    }
+
+    fn store(&mut self, out: &mut [Word], element: &[Word], _lane: usize) {
+        // A product with a reduced factor is below 2m.
+        out.copy_from_slice(element);
+        limbs::reduce_once(out, 0, self.constants.modulus);
+    }
+
+    fn enter(&mut self, element: &mut [Word]) {
+        self.mul(element, self.constants.r_squared);
+    }
+
+    fn leave(&mut self, element: &mut [Word]) {
+        self.reduce_with(element, |_, wide, value| limbs::assign(wide, value));
+    }
+
+    #[cfg(feature = "alloc")]
+    fn dot(&mut self, out: &mut [Word], a: &[Word], b: &[Word]) {
+        let len = self.len();
+        let modulus = &self.constants.modulus[..len];
+        let (sum, term) = (&mut self.wide[..2 * len], &mut self.spare[..2 * len]);
+        sum.fill(0);
+        for (a, b) in a.chunks_exact(len).zip(b.chunks_exact(len)) {
+            self.multiplier.mul(term, a, b);
+            // Keeping the sum below m·R leaves one reduction for all terms.
+            let carry = limbs::add(sum, term);
+            limbs::reduce_once(&mut sum[len..], carry, modulus);
+        }
+        self.multiplier.reduce(&mut out[..len], sum, modulus, self.constants.neg_inverse);
+        limbs::reduce_once(&mut out[..len], 0, modulus);
+    }
+}

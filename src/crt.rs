@@ -1,0 +1,213 @@
+//! Exponentiation modulo p^a·q^b, by Euler's theorem and the Chinese remainder theorem.
+
+use crate::ct::Mask;
+use crate::engine::{self, Task};
+use crate::limbs::{self, Natural, WORD_BITS, Word};
+use crate::modulus::{Storage, bit_count};
+use crate::pow::Exponent;
+use crate::{Backend, BoxedModulus, Error, prime};
+use core::fmt;
+use crypto_bigint::BoxedUint;
+
+/// A modulus n = p^a·q^b whose odd prime factors are known and secret. It is wiped on drop.
+///
+/// A power costs about a quarter of a plain one. It is right for every base and exponent, also
+/// when the base shares a factor with n. The multiplicities and precisions are public. Results
+/// have a precision of a times that of p plus b times that of q.
+///
+/// ```
+/// use ctpow::{FactoredModulus, crypto_bigint::BoxedUint};
+///
+/// // 7² · 11 = 539
+/// let modulus = FactoredModulus::new(&BoxedUint::from(7u32), 2, &BoxedUint::from(11u32), 1)?;
+/// let power = modulus.pow(&BoxedUint::from(2u32), &BoxedUint::from(10u32));
+/// assert_eq!(power, BoxedUint::from(1024u32 % 539));
+/// # Ok::<(), ctpow::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct FactoredModulus {
+    parts: [PrimePower; 2],
+    /// 1/q^b modulo p^a, in Montgomery form.
+    coefficient: Natural,
+    /// Words in n.
+    len: usize,
+}
+
+impl FactoredModulus {
+    /// Sets up p^`a`·q^`b` on the fastest backend.
+    ///
+    /// The factors pass eight Fermat tests with fixed bases. That catches a mistake, but not a
+    /// composite made to pass: test a factor that someone else chose with
+    /// [`is_probable_prime`](crate::is_probable_prime).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::FactorNotPrime`], [`Error::FactorsNotCoprime`], [`Error::ZeroMultiplicity`], or
+    /// [`Error::ModulusTooLarge`] if the precision of results would exceed 16,384 bits.
+    pub fn new(p: &BoxedUint, a: u32, q: &BoxedUint, b: u32) -> Result<Self, Error> {
+        Self::checked([(p.as_words(), a), (q.as_words(), b)], None)
+    }
+
+    /// Sets up p^`a`·q^`b` on `backend`.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), or [`Error::BackendUnavailable`].
+    pub fn with_backend(
+        p: &BoxedUint,
+        a: u32,
+        q: &BoxedUint,
+        b: u32,
+        backend: Backend,
+    ) -> Result<Self, Error> {
+        Self::checked([(p.as_words(), a), (q.as_words(), b)], Some(backend))
+    }
+
+    #[inline(never)]
+    fn checked(factors: [(&[Word], u32); 2], forced: Option<Backend>) -> Result<Self, Error> {
+        let widths = factors
+            .map(|(prime, multiplicity)| prime.len().saturating_mul(bit_count(multiplicity)));
+        if widths[0].saturating_add(widths[1]) > engine::MAX_LEN {
+            return Err(Error::ModulusTooLarge);
+        }
+        let this = Self::set_up(factors, forced)?;
+        for (factor, _) in factors {
+            // Whether input is valid is public.
+            if !prime::passes_fermat_tests(&BoxedModulus::set_up(factor, forced)?).declassify() {
+                return Err(Error::FactorNotPrime);
+            }
+        }
+        Ok(this)
+    }
+
+    /// Takes the factors' primality on trust. Each power is at most 16,384 bits wide.
+    pub(crate) fn set_up(
+        factors: [(&[Word], u32); 2],
+        forced: Option<Backend>,
+    ) -> Result<Self, Error> {
+        let widths = factors.map(|(prime, multiplicity)| prime.len() * bit_count(multiplicity));
+        // Equal widths let the two halves share a kernel.
+        let half = widths[0].max(widths[1]);
+        let [p, q] =
+            factors.map(|(prime, multiplicity)| PrimePower::new(prime, multiplicity, half, forced));
+        let (p, q) = (p?, q?);
+        let mut coefficient = Natural::zero(half);
+        p.modulus.context().enter(&mut coefficient, q.modulus.context().modulus());
+        // Whether input is valid is public.
+        if !p.modulus.context().invert(&mut coefficient).declassify() {
+            return Err(Error::FactorsNotCoprime);
+        }
+        Ok(Self { parts: [p, q], coefficient, len: widths[0] + widths[1] })
+    }
+
+    /// The backend that computes a single power modulo one factor.
+    #[must_use]
+    pub fn backend(&self) -> Backend {
+        self.parts[0].modulus.backend()
+    }
+
+    /// The product n.
+    #[must_use]
+    pub fn modulus(&self) -> BoxedUint {
+        let [p, q] = self.parts.each_ref().map(|part| part.modulus.context().modulus());
+        Natural::resized(&Natural::product(p, q), self.len).to_boxed_uint()
+    }
+
+    /// `base` to the power `exponent`. Both may have any precision.
+    #[must_use]
+    #[inline(never)]
+    pub fn pow(&self, base: &BoxedUint, exponent: &BoxedUint) -> BoxedUint {
+        let exponents = self.parts.each_ref().map(|part| part.shrink(exponent.as_words()));
+        self.pow_shrunk(base.as_words(), &exponents).to_boxed_uint()
+    }
+
+    /// The power of `base`, given an exponent for each factor.
+    #[inline(never)]
+    pub(crate) fn pow_shrunk(&self, base: &[Word], exponents: &[Natural; 2]) -> Natural {
+        let contexts = self.parts.each_ref().map(|part| part.modulus.context());
+        let mut powers = contexts.map(|context| context.fitted(base));
+        let tasks = contexts.into_iter().zip(&mut powers).zip(exponents);
+        engine::pow_many(&mut tasks.map(|((context, value), exponent)| Task {
+            context,
+            value,
+            exponent: Exponent::new(exponent),
+        }));
+
+        // Garner: the power modulo q^b, plus the multiple of q^b that makes it right modulo p^a.
+        let ([p, q], [mut multiple, low]) = (contexts, powers);
+        let mut correction = low.clone();
+        p.mul(&mut multiple, &self.coefficient);
+        p.mul(&mut correction, &self.coefficient);
+        p.sub(&mut multiple, &correction);
+        let mut power = Natural::zero(self.len);
+        limbs::mul(&mut power, q.modulus(), &multiple);
+        power.plus(&low)
+    }
+
+    /// 1/q^b modulo p^a.
+    #[cfg(feature = "rsa")]
+    pub(crate) fn coefficient(&self) -> Natural {
+        let mut coefficient = self.coefficient.clone();
+        self.parts[0].modulus.context().leave(&mut coefficient);
+        coefficient
+    }
+}
+
+impl zeroize::ZeroizeOnDrop for FactoredModulus {}
+
+impl fmt::Debug for FactoredModulus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FactoredModulus")
+            .field("width", &(self.len * WORD_BITS))
+            .field("backend", &self.backend())
+            .finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone)]
+struct PrimePower {
+    modulus: BoxedModulus,
+    /// φ(p^a) = p^(a-1)·(p - 1), as wide as p^a before padding.
+    totient: Natural,
+    multiplicity: Word,
+}
+
+impl PrimePower {
+    fn new(
+        prime: &[Word],
+        multiplicity: u32,
+        padded_len: usize,
+        forced: Option<Backend>,
+    ) -> Result<Self, Error> {
+        if multiplicity == 0 {
+            return Err(Error::ZeroMultiplicity);
+        }
+        // Whether input is valid is public.
+        if !(Mask::from_low_bit(limbs::word_at(prime, 0)) & !limbs::equal(prime, &[1])).declassify()
+        {
+            return Err(Error::FactorNotPrime);
+        }
+        let lower = (1..multiplicity)
+            .fold(Natural::from(&[1][..]), |power, _| Natural::product(&power, prime));
+        let power = Natural::resized(
+            &Natural::product(&lower, prime),
+            prime.len() * bit_count(multiplicity),
+        );
+        let modulus = BoxedModulus::set_up(&Natural::resized(&power, padded_len), forced)?;
+        Ok(Self { modulus, totient: power.minus(&lower), multiplicity: multiplicity.into() })
+    }
+
+    /// An exponent that gives the same powers and is no wider than p^a.
+    fn shrink(&self, exponent: &[Word]) -> Natural {
+        if exponent.len() <= self.totient.len() {
+            return exponent.into();
+        }
+        // A multiple of p gives 0 from the exponent a on, so a large exponent must not fall below
+        // a. Adding φ does that, and r + φ < a + φ <= p^a still fits.
+        let mut rest = Natural::remainder(exponent, &self.totient);
+        let threshold = [self.multiplicity];
+        let fell_below = limbs::less(&rest, &threshold) & !limbs::less(exponent, &threshold);
+        limbs::add_if(fell_below, &mut rest, &self.totient);
+        rest
+    }
+}

@@ -1,0 +1,167 @@
+//! Masks, the optimisation barrier, and the one way for a secret to become public.
+
+use crypto_bigint::Word;
+
+/// A secret truth value: all ones or all zeros, and opaque to the optimiser.
+#[derive(Clone, Copy)]
+pub(crate) struct Mask(Word);
+
+impl Mask {
+    /// True if the lowest bit of `word` is set.
+    #[inline(always)]
+    pub fn from_low_bit(word: Word) -> Self {
+        Self(barrier((word & 1).wrapping_neg()))
+    }
+
+    /// True if the highest bit of `word` is set.
+    #[inline(always)]
+    pub fn from_top_bit(word: Word) -> Self {
+        Self::from_low_bit(word >> (Word::BITS - 1))
+    }
+
+    #[inline(always)]
+    pub fn nonzero(word: Word) -> Self {
+        // The inner barrier keeps this from becoming a comparison, which some targets branch on.
+        Self::from_top_bit(word | barrier(word.wrapping_neg()))
+    }
+
+    #[inline(always)]
+    pub fn zero(word: Word) -> Self {
+        !Self::nonzero(word)
+    }
+
+    #[inline(always)]
+    pub fn equal(a: Word, b: Word) -> Self {
+        Self::zero(a ^ b)
+    }
+
+    #[inline(always)]
+    pub fn less(a: Word, b: Word) -> Self {
+        Self::from_top_bit((!a & b) | (!(a ^ b) & barrier(a.wrapping_sub(b))))
+    }
+
+    /// `word` if true, else zero.
+    #[inline(always)]
+    pub fn keep(self, word: Word) -> Word {
+        self.0 & word
+    }
+
+    #[inline(always)]
+    pub fn select(self, if_true: Word, if_false: Word) -> Word {
+        if_false ^ self.keep(if_true ^ if_false)
+    }
+
+    /// Makes the truth value public. Give the reason at the call.
+    #[inline(always)]
+    pub fn declassify(self) -> bool {
+        declassify(self.0) != 0
+    }
+}
+
+impl core::ops::Not for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+impl core::ops::BitAnd for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl core::ops::BitOr for Mask {
+    type Output = Self;
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl From<subtle::Choice> for Mask {
+    fn from(choice: subtle::Choice) -> Self {
+        Self::from_low_bit(Word::from(choice.unwrap_u8()))
+    }
+}
+
+impl From<Mask> for subtle::Choice {
+    fn from(mask: Mask) -> Self {
+        Self::from(mask.keep(1) as u8)
+    }
+}
+
+/// Makes `secret` public. Give the reason at the call.
+///
+/// The barrier makes the optimiser finish the value here. Without it, a branch on `a & b` could
+/// become one branch on `a` and another on `b`.
+#[inline(always)]
+pub(crate) fn declassify(secret: Word) -> Word {
+    #[cfg(ctpow_check)]
+    let secret = hook::call(secret);
+    barrier(secret)
+}
+
+/// Returns `word`, about which the optimiser then knows nothing.
+#[inline(always)]
+fn barrier(word: Word) -> Word {
+    let low = register_barrier(word as usize) as Word;
+    if Word::BITS <= usize::BITS {
+        return low;
+    }
+    // crypto-bigint uses 64-bit words on some 32-bit targets.
+    let half = Word::BITS / 2;
+    low | (register_barrier((word >> half) as usize) as Word) << half
+}
+
+#[inline(always)]
+#[allow(unreachable_code)]
+fn register_barrier(value: usize) -> usize {
+    #[cfg(all(
+        not(miri),
+        any(
+            target_arch = "aarch64",
+            target_arch = "arm",
+            target_arch = "loongarch64",
+            target_arch = "riscv32",
+            target_arch = "riscv64",
+            target_arch = "s390x",
+            target_arch = "x86",
+            target_arch = "x86_64",
+        )
+    ))]
+    {
+        let mut value = value;
+        // SAFETY: the template is a comment, so no instruction runs.
+        unsafe {
+            core::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+        }
+        return value;
+    }
+    core::hint::black_box(value)
+}
+
+/// Zeroes `words` with stores that the optimiser must keep.
+pub(crate) fn wipe(words: &mut [Word]) {
+    words.fill(0);
+    zeroize::optimization_barrier(words);
+}
+
+/// Lets the taint check see each declassification. Absent from a normal build.
+#[cfg(ctpow_check)]
+pub(crate) mod hook {
+    use super::Word;
+
+    unsafe extern "Rust" {
+        /// Defined by the checking program, with this signature.
+        safe fn ctpow_declassify(word: &mut Word);
+    }
+
+    pub fn call(mut word: Word) -> Word {
+        ctpow_declassify(&mut word);
+        word
+    }
+}

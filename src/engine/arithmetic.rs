@@ -1,0 +1,174 @@
+//! Single operations on fully reduced values.
+//!
+//! Montgomery form here is x·R mod m with R as wide as the modulus, whichever kernel multiplies.
+
+use super::Context;
+use super::scratch::with_scratch;
+use crate::backend::Kernel;
+use crate::ct::Mask;
+use crate::limbs::{self, Word, carve};
+use crate::pow::{Exponent, Method};
+
+/// A kernel that multiplies in the word form.
+struct Products<'a> {
+    kernel: &'a mut dyn Kernel,
+    elements: [&'a mut [Word]; 2],
+    /// Cancels the bits by which the kernel's R is larger.
+    shift: usize,
+}
+
+impl Products<'_> {
+    /// `acc = acc·factor / R`. `factor` is reduced, and `acc` need not be.
+    fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
+        let [left, right] = &mut self.elements;
+        self.kernel.load(left, 0, acc, self.shift);
+        self.kernel.load(right, 0, factor, 0);
+        self.kernel.mul(left, right);
+        self.kernel.store(acc, left, 0);
+    }
+
+    /// `acc = acc² / R`, for a reduced `acc`.
+    fn square(&mut self, acc: &mut [Word]) {
+        // The shift is even, so each factor can take half.
+        let [element, _] = &mut self.elements;
+        self.kernel.load(element, 0, acc, self.shift / 2);
+        self.kernel.square(element);
+        self.kernel.store(acc, element, 0);
+    }
+}
+
+impl Context<'_> {
+    fn with_products(&self, job: &mut dyn FnMut(&mut Products<'_>)) {
+        let (unit, len) = (self.plan.lone, self.len());
+        let element = unit.footprint(len).element;
+        unit.run(&[self.constants], 2 * element, &mut |kernel, mut space| {
+            let elements = [(); 2].map(|()| carve(&mut space, element));
+            job(&mut Products { kernel, elements, shift: unit.extra_radix_bits(len) });
+        });
+    }
+
+    /// `acc = acc·factor / R`. `factor` is reduced and may be short; `acc` need not be reduced.
+    #[inline(never)]
+    pub(crate) fn mul(&self, acc: &mut [Word], factor: &[Word]) {
+        self.with_products(&mut |products| products.mul(acc, factor));
+    }
+
+    pub(crate) fn add(&self, acc: &mut [Word], other: &[Word]) {
+        limbs::add_mod(acc, other, self.modulus());
+    }
+
+    pub(crate) fn sub(&self, acc: &mut [Word], other: &[Word]) {
+        limbs::sub_mod(acc, other, self.modulus());
+    }
+
+    /// `acc = acc² / R`.
+    #[inline(never)]
+    pub(crate) fn square(&self, acc: &mut [Word]) {
+        self.with_products(&mut |products| products.square(acc));
+    }
+
+    /// Whether `value` equals `target` before or after any of `count` squarings.
+    #[cfg(feature = "alloc")]
+    #[inline(never)]
+    pub(crate) fn squares_meet(&self, value: &mut [Word], count: usize, target: &[Word]) -> Mask {
+        let mut met = limbs::equal(value, target);
+        self.with_products(&mut |products| {
+            for _ in 0..count {
+                products.square(value);
+                met = met | limbs::equal(value, target);
+            }
+        });
+        met
+    }
+
+    /// Sets `out` to the Montgomery form of `value`, which may have any length.
+    #[inline(never)]
+    pub(crate) fn enter(&self, out: &mut [Word], value: &[Word]) {
+        self.with_products(&mut |products| self.enter_with(products, out, value));
+    }
+
+    /// Horner's rule in base R.
+    fn enter_with(&self, products: &mut Products<'_>, out: &mut [Word], value: &[Word]) {
+        let mut chunks = value.chunks(self.len()).rev();
+        limbs::assign(out, chunks.next().unwrap_or(&[]));
+        products.mul(out, self.constants.r_squared);
+        for chunk in chunks {
+            // `out` is the part above times R, so adding the chunk extends the number.
+            let carry = limbs::add(out, chunk);
+            limbs::sub_if(Mask::from_low_bit(carry), out, self.modulus());
+            products.mul(out, self.constants.r_squared);
+        }
+    }
+
+    /// Takes `value` out of Montgomery form.
+    #[inline(never)]
+    pub(crate) fn leave(&self, value: &mut [Word]) {
+        self.with_products(&mut |products| self.leave_with(products, value));
+    }
+
+    fn leave_with(&self, products: &mut Products<'_>, value: &mut [Word]) {
+        // Modulo 1 the factor is not reduced, but then `value` is 0.
+        products.mul(value, &[1]);
+    }
+
+    /// `out = value mod m`, for a `value` of any length.
+    #[inline(never)]
+    pub(crate) fn reduce(&self, out: &mut [Word], value: &[Word]) {
+        self.with_products(&mut |products| {
+            self.enter_with(products, out, value);
+            self.leave_with(products, out);
+        });
+    }
+
+    /// Makes `out` congruent to `value`, reducing only if it is too long.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn fit(&self, out: &mut [Word], value: &[Word]) {
+        if value.len() > self.len() { self.reduce(out, value) } else { limbs::assign(out, value) }
+    }
+
+    /// As `fit`, into a new integer.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn fitted(&self, value: &[Word]) -> limbs::Natural {
+        let mut out = limbs::Natural::zero(self.len());
+        self.fit(&mut out, value);
+        out
+    }
+
+    /// Inverts `value` in Montgomery form. Without an inverse it returns false and `value` is 0.
+    #[inline(never)]
+    pub(crate) fn invert(&self, value: &mut [Word]) -> Mask {
+        let mut exists = Mask::zero(1);
+        with_scratch(limbs::invert_space(self.len()), &mut |space| {
+            exists = limbs::equal(limbs::invert(value, self.modulus(), space), &[1]);
+        });
+        for word in value.iter_mut() {
+            *word = exists.keep(*word);
+        }
+        // The inverse of x·R is short of x⁻¹·R by R².
+        self.with_products(&mut |products| {
+            products.mul(value, self.constants.r_squared);
+            products.mul(value, self.constants.r_squared);
+        });
+        exists
+    }
+
+    /// As `invert` if `wanted`; otherwise it keeps `value` and returns true.
+    #[inline(never)]
+    pub(crate) fn invert_if(&self, wanted: Mask, value: &mut [Word]) -> Mask {
+        let mut exists = wanted;
+        with_scratch(self.len(), &mut |inverse| {
+            inverse.copy_from_slice(value);
+            exists = self.invert(inverse);
+            limbs::assign_if(wanted, value, inverse);
+        });
+        exists | !wanted
+    }
+
+    /// Raises `value` to `exponent`, both times in Montgomery form.
+    #[inline(never)]
+    pub(crate) fn pow_in_form(&self, value: &mut [Word], exponent: Exponent<'_>, method: Method) {
+        self.leave(value);
+        self.pow(value, exponent, method);
+        self.mul(value, self.constants.r_squared);
+    }
+}

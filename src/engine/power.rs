@@ -1,0 +1,54 @@
+//! Powers under one modulus.
+
+use super::Context;
+use crate::limbs::{Word, carve};
+use crate::pow::{Exponent, Method, Schedule, window};
+
+/// Bases that share their squarings. More would shrink the tables or leave the cache.
+const MAX_BASES: usize = 8;
+
+impl Context<'_> {
+    /// Raises `value`, which need not be reduced, to `exponent`.
+    #[inline(never)]
+    pub(crate) fn pow(&self, value: &mut [Word], exponent: Exponent<'_>, method: Method) {
+        let schedule = Schedule::new(method, exponent, self.unit().budget(self.len(), 1));
+        self.with_kernel(1 + schedule.elements(), &mut |kernel, space| {
+            let (acc, space) = space.split_at_mut(self.element_len());
+            kernel.import(acc, value);
+            schedule.run(kernel, acc, &[exponent], space);
+            kernel.export(value, acc);
+        });
+    }
+
+    /// Sets `out` to the product of `count` powers. `term` gives each base, of at most the
+    /// modulus's length, and its exponent.
+    #[inline(never)]
+    pub(crate) fn multi_pow<'t>(
+        &self,
+        out: &mut [Word],
+        count: usize,
+        term: &dyn Fn(usize) -> (&'t [Word], Exponent<'t>),
+    ) {
+        let (len, bases) = (self.element_len(), count.clamp(1, MAX_BASES));
+        let bits = (0..count).map(|index| term(index).1.bits()).max().unwrap_or(0);
+        let width = window::best_width(bits, self.unit().budget(self.len(), bases));
+        self.with_kernel(3 + (bases << width), &mut |kernel, mut space| {
+            let [total, part, entry] = [(); 3].map(|()| carve(&mut space, len));
+            kernel.set_one(total);
+            for first in (0..count).step_by(MAX_BASES) {
+                let mut exponents = [Exponent::default(); MAX_BASES];
+                let exponents = &mut exponents[..bases.min(count - first)];
+                let tables = &mut space[..(exponents.len() * len) << width];
+                for (index, table) in tables.chunks_exact_mut(len << width).enumerate() {
+                    let base;
+                    (base, exponents[index]) = term(first + index);
+                    kernel.import(entry, base);
+                    window::fill_table(kernel, table, entry);
+                }
+                window::product_of_powers(kernel, part, tables, width, exponents, entry);
+                kernel.mul(total, part);
+            }
+            kernel.export(out, total);
+        });
+    }
+}

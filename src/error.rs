@@ -1,0 +1,76 @@
+//! Why an arithmetic call refused its input.
+
+use crate::Backend;
+use core::fmt;
+
+/// Why an arithmetic call refused its input. No variant carries a secret.
+///
+/// ```
+/// use ctpow::{Error, Modulus, crypto_bigint::U64};
+///
+/// assert_eq!(Modulus::new(&U64::from_u8(10)).unwrap_err(), Error::EvenModulus);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The modulus is zero.
+    ZeroModulus,
+    /// The modulus is even. Only `modexp` takes even moduli.
+    EvenModulus,
+    /// The modulus is wider than 16,384 bits.
+    ModulusTooLarge,
+    /// The base of `modexp` is longer than 64 KiB.
+    BaseTooLarge,
+    /// The exponent is longer than 64 KiB, or wider than a `FixedBase` was built for.
+    ExponentTooLarge,
+    /// This processor cannot run the backend that was asked for.
+    BackendUnavailable(Backend),
+    /// Slices that go together have different lengths.
+    LengthMismatch,
+    /// Values that belong to different moduli were combined.
+    ModulusMismatch,
+    /// A factor is not an odd prime.
+    FactorNotPrime,
+    /// The two factors share a divisor.
+    FactorsNotCoprime,
+    /// A factor is raised to the power zero.
+    ZeroMultiplicity,
+    /// A matrix or a recurrence has no entries.
+    EmptyMatrix,
+    /// A matrix has more than 1,024 rows or columns, or its entries take more than 16 MiB.
+    MatrixTooLarge,
+    /// The shapes of the matrices do not fit the operation.
+    ShapeMismatch,
+    /// The random number generator reported an error or keeps giving unusable values.
+    RandomSource,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::ZeroModulus => "the modulus is zero",
+            Self::EvenModulus => "the modulus is even; only `modexp` takes even moduli",
+            Self::ModulusTooLarge => "the modulus is wider than 16384 bits",
+            Self::BaseTooLarge => "the base is longer than 64 KiB",
+            Self::ExponentTooLarge => {
+                "the exponent is longer than 64 KiB, or than its fixed-base table allows"
+            }
+            Self::BackendUnavailable(backend) => {
+                return write!(f, "this processor cannot run the {backend:?} backend");
+            }
+            Self::LengthMismatch => "the slices have different lengths",
+            Self::ModulusMismatch => "the operands belong to different moduli",
+            Self::FactorNotPrime => "a factor is not an odd prime",
+            Self::FactorsNotCoprime => "the two factors share a divisor",
+            Self::ZeroMultiplicity => "a factor is raised to the power zero",
+            Self::EmptyMatrix => "the matrix or recurrence has no entries",
+            Self::MatrixTooLarge => {
+                "the matrix has more than 1024 rows or columns, or more than 16 MiB of entries"
+            }
+            Self::ShapeMismatch => "the matrix shapes do not fit the operation",
+            Self::RandomSource => "the random number generator failed or is stuck",
+        })
+    }
+}
+
+impl core::error::Error for Error {}

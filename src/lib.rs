@@ -1,0 +1,76 @@
+//! Fast constant-time modular exponentiation in pure Rust.
+//!
+//! ```
+//! use ctpow::{Modulus, crypto_bigint::U256};
+//!
+//! let modulus = Modulus::new(&U256::from_u32(497))?;
+//! assert_eq!(modulus.pow(&U256::from_u32(4), &U256::from_u32(13)), U256::from_u32(445));
+//! # Ok::<(), ctpow::Error>(())
+//! ```
+//!
+//! | Need | Item | Feature |
+//! |---|---|---|
+//! | An odd modulus of a width known when compiling | [`Modulus`] | |
+//! | Sums, products and inverses between the powers | [`Residue`] | |
+//! | An odd modulus of a width known at run time | `BoxedModulus` | `alloc` |
+//! | Any modulus, as bytes | `modexp` | `alloc` |
+//! | A modulus whose two prime factors are known | `FactoredModulus` | `alloc` |
+//! | Many powers of one base | `FixedBase` | `alloc` |
+//! | Matrix powers, recurrences, geometric sums | `matrix` | `alloc` |
+//! | A primality test | `is_probable_prime` | `alloc` |
+//! | Toy RSA signatures | `rsa` | `rsa` |
+//!
+//! # Secrets
+//!
+//! Widths, lengths, the backend, bit bounds and whether input was valid are public, as is what a
+//! `_vartime` name declares. Nothing else decides a branch or an address: not the base, the
+//! exponent, the result or the modulus. `SECURITY.md` says how that is checked and where it stops.
+//!
+//! # Conventions
+//!
+//! x⁰ is 1, also for x = 0. Anything modulo 1 is 0. Results are fully reduced. A modulus has at
+//! most 16,384 bits.
+
+#![no_std]
+#![deny(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(test)]
+extern crate std;
+
+#[allow(unsafe_code)]
+mod backend;
+#[cfg(feature = "alloc")]
+mod crt;
+#[allow(unsafe_code)]
+mod ct;
+mod engine;
+mod error;
+#[cfg(feature = "alloc")]
+mod fixed_base;
+mod limbs;
+#[cfg(feature = "alloc")]
+pub mod matrix;
+#[cfg(feature = "alloc")]
+mod modexp;
+mod modulus;
+mod pow;
+#[cfg(feature = "alloc")]
+mod prime;
+#[cfg(feature = "alloc")]
+mod random;
+#[cfg(feature = "rsa")]
+pub mod rsa;
+#[cfg(test)]
+mod testing;
+
+pub use backend::Backend;
+pub use error::Error;
+pub use modulus::{Modulus, OddModulus, Residue};
+#[cfg(feature = "alloc")]
+pub use {
+    crt::FactoredModulus, fixed_base::FixedBase, modexp::modexp, modulus::BoxedModulus,
+    prime::is_probable_prime,
+};
+pub use {crypto_bigint, rand_core, subtle};

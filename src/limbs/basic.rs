@@ -1,0 +1,212 @@
+//! Addition, subtraction, comparison, selection and schoolbook products.
+
+use super::{WORD_BITS, Word};
+use crate::ct::Mask;
+use crypto_bigint::WideWord;
+
+#[inline(always)]
+fn split(wide: WideWord) -> (Word, Word) {
+    (wide as Word, (wide >> WORD_BITS) as Word)
+}
+
+/// `a * b + c + carry` as low and high word. It always fits.
+#[inline(always)]
+pub fn mul_add(a: Word, b: Word, c: Word, carry: Word) -> (Word, Word) {
+    let product = WideWord::from(a).wrapping_mul(b.into());
+    split(product.wrapping_add(c.into()).wrapping_add(carry.into()))
+}
+
+/// `a + b + carry` and the next carry.
+#[inline(always)]
+pub fn add_carry(a: Word, b: Word, carry: Word) -> (Word, Word) {
+    split(WideWord::from(a).wrapping_add(b.into()).wrapping_add(carry.into()))
+}
+
+/// `a - b - borrow` and the next borrow, 0 or 1.
+#[inline(always)]
+pub fn sub_borrow(a: Word, b: Word, borrow: Word) -> (Word, Word) {
+    let (low, high) = split(WideWord::from(a).wrapping_sub(b.into()).wrapping_sub(borrow.into()));
+    (low, high & 1)
+}
+
+/// Word `index` of `x`, or zero past its end.
+#[inline(always)]
+pub fn word_at(x: &[Word], index: usize) -> Word {
+    x.get(index).copied().unwrap_or(0)
+}
+
+/// Applies a carrying `step` along `acc`, with `other` cut or zero-extended to that length.
+#[inline(always)]
+fn ripple(
+    acc: &mut [Word],
+    other: &[Word],
+    step: impl Fn(Word, Word, Word) -> (Word, Word),
+) -> Word {
+    let (paired, rest) = acc.split_at_mut(other.len().min(acc.len()));
+    let mut carry = 0;
+    for (word, &other) in paired.iter_mut().zip(other) {
+        (*word, carry) = step(*word, other, carry);
+    }
+    for word in rest {
+        (*word, carry) = step(*word, 0, carry);
+    }
+    carry
+}
+
+/// `acc += other`. Returns the carry.
+#[inline]
+pub fn add(acc: &mut [Word], other: &[Word]) -> Word {
+    ripple(acc, other, add_carry)
+}
+
+/// `acc -= other`. Returns the borrow.
+#[inline]
+pub fn sub(acc: &mut [Word], other: &[Word]) -> Word {
+    ripple(acc, other, sub_borrow)
+}
+
+/// `acc += other` if `mask`. Returns the carry.
+#[inline]
+pub fn add_if(mask: Mask, acc: &mut [Word], other: &[Word]) -> Word {
+    ripple(acc, other, |a, b, carry| add_carry(a, mask.keep(b), carry))
+}
+
+/// `acc -= other` if `mask`. Returns the borrow.
+#[inline]
+pub fn sub_if(mask: Mask, acc: &mut [Word], other: &[Word]) -> Word {
+    ripple(acc, other, |a, b, borrow| sub_borrow(a, mask.keep(b), borrow))
+}
+
+/// Two's complement negation if `mask`.
+pub fn negate_if(mask: Mask, x: &mut [Word]) {
+    let mut carry = mask.keep(1);
+    for word in x {
+        (*word, carry) = add_carry(*word ^ mask.keep(Word::MAX), 0, carry);
+    }
+}
+
+/// `acc += x * factor`. Returns the word carried out.
+#[inline(always)]
+pub fn add_multiple(acc: &mut [Word], x: &[Word], factor: Word) -> Word {
+    ripple(acc, x, |a, b, carry| mul_add(b, factor, a, carry))
+}
+
+/// `acc -= x * factor`. Returns the word borrowed.
+#[inline]
+pub fn sub_multiple(acc: &mut [Word], x: &[Word], factor: Word) -> Word {
+    ripple(acc, x, |a, b, carry| {
+        let (low, high) = mul_add(b, factor, 0, carry);
+        let (difference, borrow) = sub_borrow(a, low, 0);
+        (difference, high.wrapping_add(borrow))
+    })
+}
+
+/// `out = a * b`, cut or zero-extended to the length of `out`.
+#[inline(always)]
+pub fn mul(out: &mut [Word], a: &[Word], b: &[Word]) {
+    out.fill(0);
+    for (row, &factor) in b.iter().enumerate().take(out.len()) {
+        let end = out.len().min(row + a.len());
+        let carry = add_multiple(&mut out[row..end], a, factor);
+        if let Some(top) = out.get_mut(end) {
+            *top = carry;
+        }
+    }
+}
+
+/// Subtracts `modulus` from the number with low words `x` and top bit `carry`, unless that is less.
+#[inline]
+pub fn reduce_once(x: &mut [Word], carry: Word, modulus: &[Word]) {
+    let borrow = sub(x, modulus);
+    add_if(Mask::from_low_bit(borrow & !carry), x, modulus);
+}
+
+/// `acc = acc + other mod modulus`, for reduced operands.
+#[inline(never)]
+pub fn add_mod(acc: &mut [Word], other: &[Word], modulus: &[Word]) {
+    let carry = add(acc, other);
+    reduce_once(acc, carry, modulus);
+}
+
+/// `acc = acc - other mod modulus`, for reduced operands.
+#[inline(never)]
+pub fn sub_mod(acc: &mut [Word], other: &[Word], modulus: &[Word]) {
+    let borrow = sub(acc, other);
+    add_if(Mask::from_low_bit(borrow), acc, modulus);
+}
+
+#[inline(never)]
+pub fn is_zero(x: &[Word]) -> Mask {
+    Mask::zero(x.iter().fold(0, |any, word| any | word))
+}
+
+/// Compares values; the lengths may differ.
+#[inline(never)]
+pub fn equal(a: &[Word], b: &[Word]) -> Mask {
+    let indices = 0..a.len().max(b.len());
+    Mask::zero(indices.fold(0, |any, i| any | (word_at(a, i) ^ word_at(b, i))))
+}
+
+/// Compares values; the lengths may differ.
+#[cfg(feature = "alloc")]
+#[inline(never)]
+pub fn less(a: &[Word], b: &[Word]) -> Mask {
+    let indices = 0..a.len().max(b.len());
+    Mask::from_low_bit(
+        indices.fold(0, |borrow, i| sub_borrow(word_at(a, i), word_at(b, i), borrow).1),
+    )
+}
+
+/// `out = source`, cut or zero-extended.
+pub fn assign(out: &mut [Word], source: &[Word]) {
+    let (copied, rest) = out.split_at_mut(source.len().min(out.len()));
+    copied.copy_from_slice(&source[..copied.len()]);
+    rest.fill(0);
+}
+
+#[inline(never)]
+pub fn assign_if(mask: Mask, out: &mut [Word], source: &[Word]) {
+    for (word, &source) in out.iter_mut().zip(source) {
+        *word = mask.select(source, *word);
+    }
+}
+
+#[inline]
+pub fn swap_if(mask: Mask, a: &mut [Word], b: &mut [Word]) {
+    for (a, b) in a.iter_mut().zip(b) {
+        let difference = mask.keep(*a ^ *b);
+        *a ^= difference;
+        *b ^= difference;
+    }
+}
+
+/// Copies entry `index` of `table` to `out`, reading every entry.
+#[inline]
+pub fn lookup(out: &mut [Word], table: &[Word], index: Word) {
+    let done = lookup_columns::<16>(out, table, index, 0);
+    let done = lookup_columns::<4>(out, table, index, done);
+    lookup_columns::<1>(out, table, index, done);
+}
+
+/// Scans `WIDTH` words of each entry at a time, so that the result stays in registers.
+#[inline(always)]
+fn lookup_columns<const WIDTH: usize>(
+    out: &mut [Word],
+    table: &[Word],
+    index: Word,
+    mut start: usize,
+) -> usize {
+    while start + WIDTH <= out.len() {
+        let mut found = [0; WIDTH];
+        for (position, entry) in (0..).zip(table.chunks(out.len())) {
+            // Both are far below the top bit, so only equal values wrap around.
+            let mask = Mask::from_top_bit((position ^ index).wrapping_sub(1));
+            for (found, &word) in found.iter_mut().zip(&entry[start..start + WIDTH]) {
+                *found |= mask.keep(word);
+            }
+        }
+        out[start..start + WIDTH].copy_from_slice(&found);
+        start += WIDTH;
+    }
+    start
+}

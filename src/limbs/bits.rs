@@ -1,0 +1,92 @@
+//! Shifts and bit counts.
+
+use super::{WORD_BITS, Word, word_at};
+use crate::ct::Mask;
+
+/// The word that starts at the public bit `position` of `x`.
+#[inline(always)]
+pub fn word_from_bit(x: &[Word], position: usize) -> Word {
+    let (index, shift) = (position / WORD_BITS, position % WORD_BITS);
+    word_at(x, index) >> shift | (word_at(x, index + 1) << 1) << (WORD_BITS - 1 - shift)
+}
+
+/// The word that starts at the public bit `position` of `x << shift`.
+#[inline(always)]
+pub fn shifted_word_from_bit(x: &[Word], shift: usize, position: usize) -> Word {
+    match shift.checked_sub(position) {
+        None => word_from_bit(x, position - shift),
+        Some(gap) if gap < WORD_BITS => word_at(x, 0) << gap,
+        Some(_) => 0,
+    }
+}
+
+/// `x >>= shift`, for a public `shift`.
+pub fn shift_right(x: &mut [Word], shift: usize) {
+    for i in 0..x.len() {
+        x[i] = word_from_bit(x, i * WORD_BITS + shift);
+    }
+}
+
+/// The power-of-two steps that make up a secret `shift` below the public `bound`.
+fn shift_steps(shift: Word, bound: usize) -> impl Iterator<Item = (usize, Mask)> {
+    (0..bound.next_power_of_two().ilog2())
+        .map(move |bit| (1 << bit, Mask::from_low_bit(shift >> bit)))
+}
+
+/// `x <<= shift`, for a secret `shift` below the public `bound`.
+pub fn shift_left_secret(x: &mut [Word], shift: Word, bound: usize) {
+    for (step, mask) in shift_steps(shift, bound) {
+        for i in (0..x.len()).rev() {
+            x[i] = mask.select(shifted_word_from_bit(x, step, i * WORD_BITS), x[i]);
+        }
+    }
+}
+
+/// `x >>= shift`, for a secret `shift` below the width of `x`.
+pub fn shift_right_secret(x: &mut [Word], shift: Word) {
+    for (step, mask) in shift_steps(shift, x.len() * WORD_BITS) {
+        for i in 0..x.len() {
+            x[i] = mask.select(word_from_bit(x, i * WORD_BITS + step), x[i]);
+        }
+    }
+}
+
+/// A binary search with masks: `leading_zeros` compiles to a branch on some targets.
+fn word_bit_length(mut word: Word) -> Word {
+    let mut length: Word = 0;
+    for step in (0..WORD_BITS.ilog2()).rev().map(|bit| 1 << bit) {
+        let upper: Word = word >> step;
+        let mask = Mask::nonzero(upper);
+        length |= mask.keep(step);
+        word = mask.select(upper, word);
+    }
+    length.wrapping_add(word)
+}
+
+/// The secret number of significant bits.
+pub fn bit_length(x: &[Word]) -> Word {
+    let (top, below) = last_nonzero(x.iter().enumerate());
+    below.wrapping_add(word_bit_length(top))
+}
+
+/// The secret number of trailing zero bits of a nonzero `x`.
+#[cfg(feature = "alloc")]
+pub fn trailing_zeros(x: &[Word]) -> Word {
+    let (bottom, below) = last_nonzero(x.iter().enumerate().rev());
+    below.wrapping_add(word_bit_length(!bottom & bottom.wrapping_sub(1)))
+}
+
+/// The last nonzero word visited and its bit position.
+fn last_nonzero<'a>(words: impl Iterator<Item = (usize, &'a Word)>) -> (Word, Word) {
+    words.fold((0, 0), |(found, position), (index, &word)| {
+        let mask = Mask::nonzero(word);
+        (mask.select(word, found), mask.select((index * WORD_BITS) as Word, position))
+    })
+}
+
+/// Whether `x` is below 2 to the public power `bits`.
+#[cfg(feature = "alloc")]
+pub fn fits_bits(x: &[Word], bits: usize) -> Mask {
+    let above = (bits..x.len() * WORD_BITS).step_by(WORD_BITS);
+    Mask::zero(above.fold(0, |any, position| any | word_from_bit(x, position)))
+}

@@ -1,0 +1,36 @@
+//! Heap space for kernel elements.
+
+use super::{LINE_WORDS, Natural, Word, line_offset, skip_to_line};
+use core::ops::{Deref, DerefMut};
+
+/// Zeroed words that start on a cache line and are wiped on drop.
+pub(crate) struct AlignedBuffer(Natural);
+
+impl AlignedBuffer {
+    pub fn new(len: usize) -> Self {
+        Self(Natural::zero(len + LINE_WORDS))
+    }
+}
+
+impl Deref for AlignedBuffer {
+    type Target = [Word];
+    fn deref(&self) -> &[Word] {
+        &self.0[line_offset(&self.0)..][..self.0.len() - LINE_WORDS]
+    }
+}
+
+impl DerefMut for AlignedBuffer {
+    fn deref_mut(&mut self) -> &mut [Word] {
+        let len = self.len();
+        &mut skip_to_line(&mut self.0)[..len]
+    }
+}
+
+impl Clone for AlignedBuffer {
+    // The copy may need a different offset.
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.len());
+        copy.copy_from_slice(self);
+        copy
+    }
+}

@@ -1,0 +1,47 @@
+//! Constant-time integer arithmetic on little-endian word slices.
+//!
+//! Lengths are public and contents are secret. Arithmetic on contents is written with wrapping
+//! operations, because an overflow check would be a branch on a secret.
+
+mod basic;
+mod bits;
+#[cfg(feature = "alloc")]
+mod buffer;
+mod divide;
+mod invert;
+#[cfg(feature = "alloc")]
+mod natural;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use basic::*;
+pub(crate) use bits::*;
+#[cfg(feature = "alloc")]
+pub(crate) use buffer::AlignedBuffer;
+pub(crate) use crypto_bigint::Word;
+pub(crate) use divide::*;
+pub(crate) use invert::*;
+#[cfg(feature = "alloc")]
+pub(crate) use natural::Natural;
+
+pub(crate) const WORD_BITS: usize = Word::BITS as usize;
+
+/// Words in a cache line, which is also one vector register.
+pub(crate) const LINE_WORDS: usize = 512 / WORD_BITS;
+
+/// The part of `words` from its first cache-line boundary on. Alignment only buys speed.
+pub(crate) fn skip_to_line(words: &mut [Word]) -> &mut [Word] {
+    let offset = line_offset(words);
+    &mut words[offset..]
+}
+
+fn line_offset(words: &[Word]) -> usize {
+    words.as_ptr().addr().wrapping_neg() % 64 / size_of::<Word>()
+}
+
+/// Splits the first `len` words off `space`.
+pub(crate) fn carve<'a>(space: &mut &'a mut [Word], len: usize) -> &'a mut [Word] {
+    let (head, tail) = core::mem::take(space).split_at_mut(len);
+    *space = tail;
+    head
+}

@@ -1,0 +1,153 @@
+//! Matrix powers modulo an odd modulus, and the sequences that they compute.
+//!
+//! Entries and exponents are secret. Dimensions are public, and are chosen at run time.
+
+mod grid;
+mod sequences;
+
+pub use sequences::{geometric_sum, linear_recurrence};
+
+use crate::modulus::{integer_with, same_modulus, words_of};
+use crate::pow::Method;
+use crate::{Error, OddModulus};
+use core::fmt;
+use crypto_bigint::UintRef;
+use grid::Grid;
+
+/// A matrix of residues that borrows its modulus. It is wiped on drop.
+///
+/// It has 1 to 1,024 rows and columns, and at most 16 MiB of entries at the modulus's width.
+///
+/// ```
+/// use ctpow::{Modulus, crypto_bigint::U64, matrix::Matrix};
+///
+/// let modulus = Modulus::new(&U64::from_u32(1_000_000_007))?;
+/// let fibonacci = Matrix::new(&modulus, 2, 2, &[1, 1, 1, 0].map(U64::from_u32))?;
+/// assert_eq!(fibonacci.pow(&U64::from_u32(10))?.get(0, 1), Some(U64::from_u32(55)));
+/// # Ok::<(), ctpow::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Matrix<'m, M: OddModulus> {
+    modulus: &'m M,
+    grid: Grid,
+}
+
+impl<'m, M: OddModulus> Matrix<'m, M> {
+    /// A matrix from its `entries`, row after row. They are reduced.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::EmptyMatrix`], [`Error::MatrixTooLarge`], or [`Error::ShapeMismatch`] unless there
+    /// are `rows` times `columns` entries.
+    pub fn new(
+        modulus: &'m M,
+        rows: usize,
+        columns: usize,
+        entries: &[M::Integer],
+    ) -> Result<Self, Error> {
+        let mut grid = Grid::zero(modulus.context(), rows, columns)?;
+        if entries.len() != rows * columns {
+            return Err(Error::ShapeMismatch);
+        }
+        for (index, entry) in entries.iter().enumerate() {
+            modulus
+                .context()
+                .reduce(grid.entry_mut(index / columns, index % columns), words_of(entry));
+        }
+        Ok(Self { modulus, grid })
+    }
+
+    /// The identity matrix with `size` rows and columns.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::EmptyMatrix`] or [`Error::MatrixTooLarge`].
+    pub fn identity(modulus: &'m M, size: usize) -> Result<Self, Error> {
+        let mut grid = Grid::zero(modulus.context(), size, size)?;
+        for index in 0..size {
+            modulus.context().reduce(grid.entry_mut(index, index), &[1]);
+        }
+        Ok(Self { modulus, grid })
+    }
+
+    /// The number of rows.
+    #[must_use]
+    pub fn rows(&self) -> usize {
+        self.grid.rows
+    }
+
+    /// The number of columns.
+    #[must_use]
+    pub fn columns(&self) -> usize {
+        self.grid.columns
+    }
+
+    /// The entry at a public position, counted from 0, or `None` outside the matrix.
+    #[must_use]
+    pub fn get(&self, row: usize, column: usize) -> Option<M::Integer> {
+        let inside = row < self.rows() && column < self.columns();
+        inside.then(|| {
+            integer_with(self.modulus, |_, out| out.copy_from_slice(self.grid.entry(row, column)))
+        })
+    }
+
+    /// The product with `other` on the right.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ModulusMismatch`], [`Error::MatrixTooLarge`], or [`Error::ShapeMismatch`] unless
+    /// `other` has as many rows as this has columns.
+    pub fn mul(&self, other: &Matrix<'_, M>) -> Result<Self, Error> {
+        if !same_modulus(self.modulus.context(), other.modulus.context()) {
+            return Err(Error::ModulusMismatch);
+        }
+        Ok(Self {
+            modulus: self.modulus,
+            grid: self.grid.mul(self.modulus.context(), &other.grid)?,
+        })
+    }
+
+    /// This to the power `exponent`, by fixed windows. The exponent's width is public.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ShapeMismatch`] unless the matrix is square.
+    pub fn pow(&self, exponent: &(impl AsRef<UintRef> + ?Sized)) -> Result<Self, Error> {
+        self.power(exponent.as_ref(), Method::Window)
+    }
+
+    /// As [`pow`](Self::pow), by a Montgomery ladder. It is slower, and needs no table.
+    ///
+    /// # Errors
+    ///
+    /// As [`pow`](Self::pow).
+    pub fn pow_ladder(&self, exponent: &(impl AsRef<UintRef> + ?Sized)) -> Result<Self, Error> {
+        self.power(exponent.as_ref(), Method::Ladder)
+    }
+
+    /// As [`pow`](Self::pow), but **leaks the exponent**.
+    ///
+    /// # Errors
+    ///
+    /// As [`pow`](Self::pow).
+    pub fn pow_vartime(&self, exponent: &(impl AsRef<UintRef> + ?Sized)) -> Result<Self, Error> {
+        self.power(exponent.as_ref(), Method::SlidingVartime)
+    }
+
+    fn power(&self, exponent: &UintRef, method: Method) -> Result<Self, Error> {
+        Ok(Self {
+            modulus: self.modulus,
+            grid: self.grid.pow(self.modulus.context(), exponent.as_words(), method)?,
+        })
+    }
+}
+
+impl<M: OddModulus> fmt::Debug for Matrix<'_, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matrix")
+            .field("rows", &self.rows())
+            .field("columns", &self.columns())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,189 @@
+//! Matrix arithmetic on words. It is not generic, so it is compiled once.
+
+use crate::Error;
+use crate::backend::{Kernel, Monoid};
+use crate::engine::Context;
+use crate::limbs::{AlignedBuffer, Natural, Word};
+use crate::pow::{Budget, Exponent, Method, Schedule};
+
+/// The longest sum of products that a kernel takes.
+const MAX_DIMENSION: usize = 1024;
+const MAX_WORDS: usize = (16 << 20) / size_of::<Word>();
+
+/// The most that the table of one power takes, unless two entries exceed it.
+const TABLE_WORDS: usize = 4 * MAX_WORDS;
+
+/// Fully reduced integers of `len` words, row after row.
+#[derive(Clone)]
+pub struct Grid {
+    pub rows: usize,
+    pub columns: usize,
+    len: usize,
+    words: Natural,
+}
+
+impl Grid {
+    pub fn zero(context: Context<'_>, rows: usize, columns: usize) -> Result<Self, Error> {
+        let len = context.len();
+        if rows == 0 || columns == 0 {
+            return Err(Error::EmptyMatrix);
+        }
+        if rows.max(columns) > MAX_DIMENSION || rows * columns * len > MAX_WORDS {
+            return Err(Error::MatrixTooLarge);
+        }
+        Ok(Self { rows, columns, len, words: Natural::zero(rows * columns * len) })
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> &[Word] {
+        &self.words[(row * self.columns + column) * self.len..][..self.len]
+    }
+
+    pub fn entry_mut(&mut self, row: usize, column: usize) -> &mut [Word] {
+        &mut self.words[(row * self.columns + column) * self.len..][..self.len]
+    }
+
+    #[inline(never)]
+    pub fn mul(&self, context: Context<'_>, other: &Self) -> Result<Self, Error> {
+        if self.columns != other.rows {
+            return Err(Error::ShapeMismatch);
+        }
+        let mut product = Self::zero(context, self.rows, other.columns)?;
+        let element = context.element_len();
+        context.with_kernel(0, &mut |kernel, _| {
+            let (left, right) = (self.import(kernel, element), other.import(kernel, element));
+            let mut columns = AlignedBuffer::new(right.len());
+            transpose(&mut columns, &right, other.rows, element);
+            let mut out = AlignedBuffer::new(self.rows * other.columns * element);
+            for (out, row) in out
+                .chunks_exact_mut(other.columns * element)
+                .zip(left.chunks_exact(self.columns * element))
+            {
+                row_times_columns(kernel, out, row, &columns, element);
+            }
+            product.export(kernel, &mut out, element);
+        });
+        Ok(product)
+    }
+
+    #[inline(never)]
+    pub fn pow(
+        &self,
+        context: Context<'_>,
+        exponent: &[Word],
+        method: Method,
+    ) -> Result<Self, Error> {
+        if self.rows != self.columns {
+            return Err(Error::ShapeMismatch);
+        }
+        let (size, element, exponent) = (self.rows, context.element_len(), Exponent::new(exponent));
+        let whole = size * size * element;
+        let budget =
+            Budget { entries: TABLE_WORDS / whole, scans_per_product: 8 * size * self.len };
+        let schedule = Schedule::new(method, exponent, budget);
+        let mut power = self.clone();
+        context.with_kernel(2, &mut |kernel, space| {
+            let (one, spare) = space.split_at_mut(element);
+            import_reduced(kernel, one, &[1], &mut spare[..self.len]);
+            let mut value = self.import(kernel, element);
+            let (columns, row) = (AlignedBuffer::new(whole), AlignedBuffer::new(size * element));
+            let mut monoid = SquareMatrices { kernel, size, one, columns, row };
+            schedule.run(
+                &mut monoid,
+                &mut value,
+                &[exponent],
+                &mut AlignedBuffer::new(schedule.elements() * whole),
+            );
+            power.export(kernel, &mut value, element);
+        });
+        Ok(power)
+    }
+
+    fn import(&self, kernel: &mut dyn Kernel, element: usize) -> AlignedBuffer {
+        let mut elements = AlignedBuffer::new(self.rows * self.columns * element);
+        let mut spare = Natural::zero(self.len);
+        for (out, entry) in
+            elements.chunks_exact_mut(element).zip(self.words.chunks_exact(self.len))
+        {
+            import_reduced(kernel, out, entry, &mut spare);
+        }
+        elements
+    }
+
+    fn export(&mut self, kernel: &mut dyn Kernel, elements: &mut [Word], element: usize) {
+        for (entry, element) in
+            self.words.chunks_exact_mut(self.len).zip(elements.chunks_exact_mut(element))
+        {
+            kernel.export(entry, element);
+        }
+    }
+}
+
+/// Takes `value` into Montgomery form, fully reduced as `dot` needs it.
+fn import_reduced(
+    kernel: &mut dyn Kernel,
+    element: &mut [Word],
+    value: &[Word],
+    spare: &mut [Word],
+) {
+    kernel.import(element, value);
+    kernel.store(spare, element, 0);
+    kernel.load(element, 0, spare, 0);
+}
+
+fn transpose(out: &mut [Word], matrix: &[Word], rows: usize, element: usize) {
+    for (row, entries) in matrix.chunks_exact(matrix.len() / rows).enumerate() {
+        for (column, entry) in entries.chunks_exact(element).enumerate() {
+            out[(column * rows + row) * element..][..element].copy_from_slice(entry);
+        }
+    }
+}
+
+fn row_times_columns(
+    kernel: &mut dyn Kernel,
+    out: &mut [Word],
+    row: &[Word],
+    columns: &[Word],
+    element: usize,
+) {
+    for (out, column) in out.chunks_exact_mut(element).zip(columns.chunks_exact(row.len())) {
+        kernel.dot(out, row, column);
+    }
+}
+
+/// Whole matrices as the elements of the exponentiation methods.
+struct SquareMatrices<'a> {
+    kernel: &'a mut dyn Kernel,
+    size: usize,
+    one: &'a [Word],
+    /// The right factor, transposed.
+    columns: AlignedBuffer,
+    row: AlignedBuffer,
+}
+
+impl SquareMatrices<'_> {
+    fn times_columns(&mut self, acc: &mut [Word]) {
+        for out in acc.chunks_exact_mut(self.row.len()) {
+            self.row.copy_from_slice(out);
+            row_times_columns(self.kernel, out, &self.row, &self.columns, self.one.len());
+        }
+    }
+}
+
+impl Monoid for SquareMatrices<'_> {
+    fn set_one(&mut self, out: &mut [Word]) {
+        out.fill(0);
+        for entry in out.chunks_exact_mut(self.one.len()).step_by(self.size + 1) {
+            entry.copy_from_slice(self.one);
+        }
+    }
+
+    fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
+        transpose(&mut self.columns, factor, self.size, self.one.len());
+        self.times_columns(acc);
+    }
+
+    fn square(&mut self, acc: &mut [Word]) {
+        transpose(&mut self.columns, acc, self.size, self.one.len());
+        self.times_columns(acc);
+    }
+}

@@ -1,0 +1,88 @@
+//! Exponentiation on byte strings, for any modulus.
+
+use crate::backend::Monoid;
+use crate::backend::truncated::Truncated;
+use crate::ct::{self, Mask};
+use crate::limbs::{self, Natural, WORD_BITS, Word};
+use crate::modulus::Storage;
+use crate::pow::{Budget, Exponent, Method, Schedule};
+use crate::{BoxedModulus, Error, engine};
+use alloc::vec::Vec;
+
+const MAX_OPERAND_BYTES: usize = 64 * 1024;
+
+/// `base` to the power `exponent`, modulo `modulus`, all as big-endian bytes.
+///
+/// The result is exactly as long as `modulus`. An empty string is 0. The three lengths are public,
+/// and so is the **number of trailing zero bits of the modulus**, which is 0 for any odd one.
+///
+/// ```
+/// assert_eq!(ctpow::modexp(&[4], &[13], &[0x01, 0xf1])?, [0x01, 0xbd]);
+/// assert_eq!(ctpow::modexp(&[3], &[0x27, 0x10], &[100])?, [1]);
+/// # Ok::<(), ctpow::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::ZeroModulus`]; [`Error::ModulusTooLarge`] above 16,384 bits;
+/// [`Error::BaseTooLarge`] or [`Error::ExponentTooLarge`] above 64 KiB.
+#[inline(never)]
+pub fn modexp(base: &[u8], exponent: &[u8], modulus: &[u8]) -> Result<Vec<u8>, Error> {
+    if base.len() > MAX_OPERAND_BYTES {
+        return Err(Error::BaseTooLarge);
+    }
+    if exponent.len() > MAX_OPERAND_BYTES {
+        return Err(Error::ExponentTooLarge);
+    }
+    let whole = Natural::from_be_bytes(modulus);
+    let mut odd = whole.fit(whole.len().min(engine::MAX_LEN)).ok_or(Error::ModulusTooLarge)?;
+    // Whether input is valid is public.
+    if limbs::is_zero(&odd).declassify() {
+        return Err(Error::ZeroModulus);
+    }
+    // Documented as public: it sets the sizes of the two parts.
+    let twos = ct::declassify(limbs::trailing_zeros(&odd)) as usize;
+    limbs::shift_right(&mut odd, twos);
+    let odd = &odd[..odd.len() - twos / WORD_BITS];
+
+    let (base, exponent_words) = (Natural::from_be_bytes(base), Natural::from_be_bytes(exponent));
+    let odd_modulus = BoxedModulus::set_up(odd, None)?;
+    let mut power = odd_modulus.context().fitted(&base);
+    odd_modulus.context().pow(
+        &mut power,
+        Exponent::new(&exponent_words).bounded(8 * exponent.len()),
+        Method::Window,
+    );
+    if twos > 0 {
+        // Add the multiple of the odd part that makes the low bits right.
+        let mut multiple = pow_mod_power_of_two(&base, &exponent_words, twos).minus(&power);
+        let mut ring = Truncated::new(multiple.len());
+        let inverse = ring.invert(odd);
+        ring.mul(&mut multiple, &inverse);
+        multiple.truncate_bits(twos);
+        power = Natural::product(odd, &multiple).plus(&power);
+    }
+    Ok(power.to_be_bytes(modulus.len()))
+}
+
+/// A number congruent to the power modulo 2^`bits`.
+fn pow_mod_power_of_two(base: &[Word], exponent: &[Word], bits: usize) -> Natural {
+    // The order of an odd base divides 2^bits, so the words above do not count. For an even base
+    // they only make the power 0.
+    let len = bits.div_ceil(WORD_BITS);
+    let (low, high) = exponent.split_at(len.min(exponent.len()));
+    let vanishes = !Mask::from_low_bit(base[0]) & !limbs::is_zero(high);
+
+    let exponent = Exponent::new(low);
+    let budget = Budget { entries: 32, scans_per_product: 2 * len + 8 };
+    let schedule = Schedule::new(Method::Window, exponent, budget);
+    let mut power = Natural::resized(base, len);
+    schedule.run(
+        &mut Truncated::new(len),
+        &mut power,
+        &[exponent],
+        &mut Natural::zero(schedule.elements() * len),
+    );
+    limbs::assign_if(vanishes, &mut power, &Natural::zero(len));
+    power
+}

@@ -1,0 +1,188 @@
+//! A modulus whose width is known at run time.
+
+use super::{OddModulus, Residue, Storage, bit_count, integer_with, words_of};
+use crate::engine::{self, Context, Prepared, Task};
+use crate::limbs::{Natural, Word};
+use crate::pow::{Exponent, Method};
+use crate::{Backend, Error};
+use alloc::vec::Vec;
+use core::fmt;
+use crypto_bigint::{BoxedUint, UintRef};
+use zeroize::Zeroize;
+
+/// [`Modulus`](crate::Modulus) for a width known at run time. It is wiped on drop.
+///
+/// The precision of each `BoxedUint` is public. Results have the precision of the modulus; bases
+/// and exponents may have any.
+///
+/// ```
+/// use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+///
+/// let modulus = BoxedModulus::new(&BoxedUint::from(497u32))?;
+/// let power = modulus.pow(&BoxedUint::from(4u32), &BoxedUint::from(13u32));
+/// assert_eq!(power, BoxedUint::from(445u32));
+/// # Ok::<(), ctpow::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct BoxedModulus {
+    modulus: Natural,
+    squares: [Natural; 2],
+    prepared: Prepared,
+}
+
+impl BoxedModulus {
+    /// Sets up `modulus` on the fastest backend for its precision.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ZeroModulus`], [`Error::EvenModulus`], or [`Error::ModulusTooLarge`] for a
+    /// precision above 16,384 bits.
+    pub fn new(modulus: &BoxedUint) -> Result<Self, Error> {
+        Self::set_up(modulus.as_words(), None)
+    }
+
+    /// Sets up `modulus` on `backend`.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), or [`Error::BackendUnavailable`].
+    pub fn with_backend(modulus: &BoxedUint, backend: Backend) -> Result<Self, Error> {
+        Self::set_up(modulus.as_words(), Some(backend))
+    }
+
+    pub(crate) fn set_up(modulus: &[Word], forced: Option<Backend>) -> Result<Self, Error> {
+        let mut squares = [(); 2].map(|()| Natural::zero(modulus.len().min(engine::MAX_LEN)));
+        let prepared =
+            Prepared::new(modulus, squares.each_mut().map(|words| &mut words[..]), forced)?;
+        Ok(Self { modulus: modulus.into(), squares, prepared })
+    }
+
+    /// The backend that computes a single power.
+    #[must_use]
+    pub fn backend(&self) -> Backend {
+        self.context().unit().backend()
+    }
+
+    /// `base` to the power `exponent`, by fixed windows. This is the method to use by default.
+    #[must_use]
+    pub fn pow(&self, base: &BoxedUint, exponent: &BoxedUint) -> BoxedUint {
+        self.power(base, Exponent::new(exponent.as_words()), Method::Window)
+    }
+
+    /// As [`pow`](Self::pow), by a Montgomery ladder. It is slower, and needs no table.
+    #[must_use]
+    pub fn pow_ladder(&self, base: &BoxedUint, exponent: &BoxedUint) -> BoxedUint {
+        self.power(base, Exponent::new(exponent.as_words()), Method::Ladder)
+    }
+
+    /// As [`pow`](Self::pow), with only the low `bits` bits of `exponent`. `bits` is public, and
+    /// beyond the exponent's precision it means all of it.
+    #[must_use]
+    pub fn pow_bounded(&self, base: &BoxedUint, exponent: &BoxedUint, bits: u32) -> BoxedUint {
+        self.power(
+            base,
+            Exponent::new(exponent.as_words()).bounded(bit_count(bits)),
+            Method::Window,
+        )
+    }
+
+    /// As [`pow`](Self::pow), by sliding windows. **Leaks the exponent**, but not the base or the
+    /// modulus.
+    #[must_use]
+    pub fn pow_vartime(&self, base: &BoxedUint, exponent: &BoxedUint) -> BoxedUint {
+        self.power(base, Exponent::new(exponent.as_words()), Method::SlidingVartime)
+    }
+
+    fn power(&self, base: &BoxedUint, exponent: Exponent<'_>, method: Method) -> BoxedUint {
+        integer_with(self, |context, value| {
+            context.fit(value, base.as_words());
+            context.pow(value, exponent, method);
+        })
+    }
+
+    /// Sets each `out[i]` to `bases[i]` to the power `exponents[i]`, up to eight at a time. The
+    /// old values in `out` may have any precision, and are wiped.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless the three slices are equally long. `out` is then untouched.
+    pub fn pow_batch(
+        &self,
+        bases: &[BoxedUint],
+        exponents: &[BoxedUint],
+        out: &mut [BoxedUint],
+    ) -> Result<(), Error> {
+        if bases.len() != exponents.len() || bases.len() != out.len() {
+            return Err(Error::LengthMismatch);
+        }
+        for (value, base) in out.iter_mut().zip(bases) {
+            value.zeroize();
+            *value = integer_with(self, |context, value| context.fit(value, base.as_words()));
+        }
+        engine::pow_many(&mut out.iter_mut().zip(exponents).map(|(value, exponent)| Task {
+            context: self.context(),
+            value: value.as_mut_words(),
+            exponent: Exponent::new(exponent.as_words()),
+        }));
+        Ok(())
+    }
+
+    /// The product of each `bases[i]` to the power `exponents[i]`, with the squarings shared.
+    /// The product of no powers is 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless the slices are equally long.
+    pub fn multi_pow(
+        &self,
+        bases: &[BoxedUint],
+        exponents: &[BoxedUint],
+    ) -> Result<BoxedUint, Error> {
+        if bases.len() != exponents.len() {
+            return Err(Error::LengthMismatch);
+        }
+        let bases: Vec<Natural> =
+            bases.iter().map(|base| self.context().fitted(base.as_words())).collect();
+        let term = |index: usize| (&bases[index][..], Exponent::new(exponents[index].as_words()));
+        Ok(integer_with(self, |context, out| context.multi_pow(out, bases.len(), &term)))
+    }
+
+    /// The remainder of `value`, which may have any width.
+    #[must_use]
+    pub fn reduce(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> BoxedUint {
+        integer_with(self, |context, out| context.reduce(out, words_of(value)))
+    }
+
+    /// The residue of `value`, which may have any width.
+    pub fn residue(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> Residue<'_, Self> {
+        Residue::new(self, value)
+    }
+}
+
+impl OddModulus for BoxedModulus {
+    type Integer = BoxedUint;
+
+    fn zero_integer(&self) -> BoxedUint {
+        BoxedUint::from_words(core::iter::repeat_n(0, self.modulus.len()))
+    }
+}
+
+impl Storage for BoxedModulus {
+    type Words = Natural;
+
+    fn context(&self) -> Context<'_> {
+        self.prepared.context(&self.modulus, [&self.squares[0], &self.squares[1]])
+    }
+
+    fn zero_words(&self) -> Natural {
+        Natural::zero(self.modulus.len())
+    }
+}
+
+impl zeroize::ZeroizeOnDrop for BoxedModulus {}
+
+impl fmt::Debug for BoxedModulus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.context().describe("BoxedModulus", f)
+    }
+}

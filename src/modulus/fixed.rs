@@ -1,0 +1,237 @@
+//! A modulus whose width is known when compiling.
+
+use super::{OddModulus, Residue, Storage, bit_count, integer_with, words_of};
+use crate::engine::{self, Context, Prepared, Task};
+use crate::limbs::Word;
+use crate::pow::{Exponent, Method};
+use crate::{Backend, Error, ct};
+use core::fmt;
+use crypto_bigint::{Uint, UintRef};
+
+/// An odd modulus of `LIMBS` words, which may be secret. It never allocates, and is wiped on drop.
+///
+/// A base may exceed the modulus, and an exponent may be narrower or wider than it. Time depends
+/// on the widths of the types, not on the values in them.
+///
+/// ```
+/// use ctpow::{Modulus, crypto_bigint::{U64, U2048}};
+///
+/// let modulus = Modulus::new(&U2048::from_u32(497))?;
+/// assert_eq!(modulus.pow(&U2048::from_u32(4), &U64::from_u32(13)), U2048::from_u32(445));
+/// # Ok::<(), ctpow::Error>(())
+/// ```
+///
+/// A width beyond 16,384 bits does not compile:
+///
+/// ```compile_fail
+/// use ctpow::{Modulus, crypto_bigint::U32768};
+///
+/// let _ = Modulus::new(&U32768::ONE);
+/// ```
+#[derive(Clone)]
+pub struct Modulus<const LIMBS: usize> {
+    modulus: [Word; LIMBS],
+    squares: [[Word; LIMBS]; 2],
+    prepared: Prepared,
+}
+
+impl<const LIMBS: usize> Modulus<LIMBS> {
+    /// Sets up `modulus` on the fastest backend for its width.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ZeroModulus`] or [`Error::EvenModulus`].
+    pub fn new(modulus: &Uint<LIMBS>) -> Result<Self, Error> {
+        Self::set_up(modulus, None)
+    }
+
+    /// Sets up `modulus` on `backend`.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), or [`Error::BackendUnavailable`].
+    pub fn with_backend(modulus: &Uint<LIMBS>, backend: Backend) -> Result<Self, Error> {
+        Self::set_up(modulus, Some(backend))
+    }
+
+    fn set_up(modulus: &Uint<LIMBS>, forced: Option<Backend>) -> Result<Self, Error> {
+        const { assert!(LIMBS <= engine::MAX_LEN, "a modulus has at most 16384 bits") };
+        let mut squares = [[0; LIMBS]; 2];
+        let prepared = Prepared::new(
+            modulus.as_words(),
+            squares.each_mut().map(|words| &mut words[..]),
+            forced,
+        )?;
+        let this = Self { modulus: *modulus.as_words(), squares, prepared };
+        ct::wipe(squares.as_flattened_mut());
+        Ok(this)
+    }
+
+    /// The backend that computes a single power.
+    #[must_use]
+    pub fn backend(&self) -> Backend {
+        self.context().unit().backend()
+    }
+
+    /// `base` to the power `exponent`, by fixed windows. This is the method to use by default.
+    #[must_use]
+    pub fn pow<const E: usize>(&self, base: &Uint<LIMBS>, exponent: &Uint<E>) -> Uint<LIMBS> {
+        self.power(base, Exponent::new(exponent.as_words()), Method::Window)
+    }
+
+    /// As [`pow`](Self::pow), by a Montgomery ladder. It is slower, and needs no table.
+    #[must_use]
+    pub fn pow_ladder<const E: usize>(
+        &self,
+        base: &Uint<LIMBS>,
+        exponent: &Uint<E>,
+    ) -> Uint<LIMBS> {
+        self.power(base, Exponent::new(exponent.as_words()), Method::Ladder)
+    }
+
+    /// As [`pow`](Self::pow), with only the low `bits` bits of `exponent`. `bits` is public, and
+    /// beyond the exponent's width it means all of it.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let power = modulus.pow_bounded(&U64::from_u32(2), &U64::from_u32(0b1111_0101), 4);
+    /// assert_eq!(power, U64::from_u32(32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    #[must_use]
+    pub fn pow_bounded<const E: usize>(
+        &self,
+        base: &Uint<LIMBS>,
+        exponent: &Uint<E>,
+        bits: u32,
+    ) -> Uint<LIMBS> {
+        self.power(
+            base,
+            Exponent::new(exponent.as_words()).bounded(bit_count(bits)),
+            Method::Window,
+        )
+    }
+
+    /// As [`pow`](Self::pow), by sliding windows. **Leaks the exponent**, but not the base or the
+    /// modulus.
+    #[must_use]
+    pub fn pow_vartime<const E: usize>(
+        &self,
+        base: &Uint<LIMBS>,
+        exponent: &Uint<E>,
+    ) -> Uint<LIMBS> {
+        self.power(base, Exponent::new(exponent.as_words()), Method::SlidingVartime)
+    }
+
+    fn power(&self, base: &Uint<LIMBS>, exponent: Exponent<'_>, method: Method) -> Uint<LIMBS> {
+        let mut value = *base;
+        self.context().pow(value.as_mut_words(), exponent, method);
+        value
+    }
+
+    /// Sets each `out[i]` to `bases[i]` to the power `exponents[i]`, up to eight at a time.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let mut out = [U64::ZERO; 2];
+    /// modulus.pow_batch(&[2, 3].map(U64::from_u32), &[10, 4].map(U64::from_u32), &mut out)?;
+    /// assert_eq!(out, [23, 81].map(U64::from_u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless the three slices are equally long. `out` is then untouched.
+    pub fn pow_batch<const E: usize>(
+        &self,
+        bases: &[Uint<LIMBS>],
+        exponents: &[Uint<E>],
+        out: &mut [Uint<LIMBS>],
+    ) -> Result<(), Error> {
+        if bases.len() != exponents.len() || bases.len() != out.len() {
+            return Err(Error::LengthMismatch);
+        }
+        out.copy_from_slice(bases);
+        engine::pow_many(&mut out.iter_mut().zip(exponents).map(|(value, exponent)| Task {
+            context: self.context(),
+            value: value.as_mut_words(),
+            exponent: Exponent::new(exponent.as_words()),
+        }));
+        Ok(())
+    }
+
+    /// The product of each `bases[i]` to the power `exponents[i]`, with the squarings shared.
+    /// The product of no powers is 1.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let product = modulus.multi_pow(&[2, 3].map(U64::from_u32), &[5, 2].map(U64::from_u32))?;
+    /// assert_eq!(product, U64::from_u32(32 * 9));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless the slices are equally long.
+    pub fn multi_pow<const E: usize>(
+        &self,
+        bases: &[Uint<LIMBS>],
+        exponents: &[Uint<E>],
+    ) -> Result<Uint<LIMBS>, Error> {
+        if bases.len() != exponents.len() {
+            return Err(Error::LengthMismatch);
+        }
+        let term =
+            |index: usize| (words_of(&bases[index]), Exponent::new(exponents[index].as_words()));
+        Ok(integer_with(self, |context, out| context.multi_pow(out, bases.len(), &term)))
+    }
+
+    /// The remainder of `value`, which may have any width.
+    #[must_use]
+    pub fn reduce(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> Uint<LIMBS> {
+        integer_with(self, |context, out| context.reduce(out, words_of(value)))
+    }
+
+    /// The residue of `value`, which may have any width.
+    pub fn residue(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> Residue<'_, Self> {
+        Residue::new(self, value)
+    }
+}
+
+impl<const LIMBS: usize> OddModulus for Modulus<LIMBS> {
+    type Integer = Uint<LIMBS>;
+
+    fn zero_integer(&self) -> Uint<LIMBS> {
+        Uint::ZERO
+    }
+}
+
+impl<const LIMBS: usize> Storage for Modulus<LIMBS> {
+    type Words = [Word; LIMBS];
+
+    fn context(&self) -> Context<'_> {
+        self.prepared.context(&self.modulus, [&self.squares[0], &self.squares[1]])
+    }
+
+    fn zero_words(&self) -> [Word; LIMBS] {
+        [0; LIMBS]
+    }
+}
+
+impl<const LIMBS: usize> Drop for Modulus<LIMBS> {
+    fn drop(&mut self) {
+        ct::wipe(&mut self.modulus);
+        ct::wipe(self.squares.as_flattened_mut());
+    }
+}
+
+impl<const LIMBS: usize> zeroize::ZeroizeOnDrop for Modulus<LIMBS> {}
+
+impl<const LIMBS: usize> fmt::Debug for Modulus<LIMBS> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.context().describe("Modulus", f)
+    }
+}

@@ -1,0 +1,64 @@
+//! The typed front of the engine. It owns storage and does no arithmetic.
+
+#[cfg(feature = "alloc")]
+mod boxed;
+mod fixed;
+mod operators;
+mod residue;
+
+#[cfg(feature = "alloc")]
+pub use boxed::BoxedModulus;
+pub use fixed::Modulus;
+pub use residue::Residue;
+
+use crate::engine::Context;
+use crate::limbs::Word;
+use crypto_bigint::UintRef;
+
+/// A [`Modulus`] or a `BoxedModulus`, for code that works with both. The trait is sealed.
+pub trait OddModulus: Storage + Clone + Send + Sync {
+    /// The integer type of results: `Uint<LIMBS>` or `BoxedUint`.
+    type Integer: AsRef<UintRef> + AsMut<UintRef> + Clone;
+
+    /// Zero, as wide as the modulus.
+    #[doc(hidden)]
+    fn zero_integer(&self) -> Self::Integer;
+}
+
+/// Not exported, which seals `OddModulus`.
+pub trait Storage {
+    /// Holds a residue. On the heap it wipes itself.
+    type Words: AsRef<[Word]> + AsMut<[Word]> + Clone + Send + Sync;
+
+    #[doc(hidden)]
+    fn context(&self) -> Context<'_>;
+
+    #[doc(hidden)]
+    fn zero_words(&self) -> Self::Words;
+}
+
+pub(crate) fn words_of(integer: &(impl AsRef<UintRef> + ?Sized)) -> &[Word] {
+    integer.as_ref().as_words()
+}
+
+/// A new integer as wide as `modulus`, which `fill` writes.
+pub(crate) fn integer_with<M: OddModulus>(
+    modulus: &M,
+    fill: impl FnOnce(Context<'_>, &mut [Word]),
+) -> M::Integer {
+    let mut integer = modulus.zero_integer();
+    fill(modulus.context(), integer.as_mut().as_mut_words());
+    integer
+}
+
+/// Whether two moduli have the same width and value. Whether input is valid is public.
+#[inline(never)]
+pub(crate) fn same_modulus(a: Context<'_>, b: Context<'_>) -> bool {
+    let (a, b) = (a.modulus(), b.modulus());
+    core::ptr::eq(a, b) || (a.len() == b.len() && crate::limbs::equal(a, b).declassify())
+}
+
+/// A public bit count from the API. One that `usize` cannot hold exceeds every exponent.
+pub(crate) fn bit_count(bits: u32) -> usize {
+    usize::try_from(bits).unwrap_or(usize::MAX)
+}

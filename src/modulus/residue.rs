@@ -1,0 +1,194 @@
+//! Values that stay in Montgomery form between operations.
+
+use super::{OddModulus, integer_with, same_modulus, words_of};
+use crate::Error;
+use crate::ct::{self, Mask};
+use crate::engine::Context;
+use crate::limbs::{self, Word};
+use crate::pow::{Exponent, Method};
+use core::fmt;
+use crypto_bigint::UintRef;
+use subtle::{Choice, ConditionallySelectable, ConstantTimeEq, CtOption};
+
+/// A secret value modulo a borrowed modulus, with `+`, `-` and `*`.
+///
+/// ```
+/// use ctpow::{Modulus, crypto_bigint::U256};
+///
+/// let modulus = Modulus::new(&U256::from_u32(101))?;
+/// let (a, b) = (modulus.residue(&U256::from_u32(7)), modulus.residue(&U256::from_u32(20)));
+/// assert_eq!((a * b - a.square()).retrieve()?, U256::from_u32(91));
+/// assert_eq!(a.invert().unwrap().retrieve()?, U256::from_u32(29));
+/// # Ok::<(), ctpow::Error>(())
+/// ```
+///
+/// Combining residues of different moduli gives an invalid residue. Everything computed from that
+/// is invalid too, it equals nothing, and [`retrieve`](Self::retrieve) reports it.
+///
+/// A residue of a [`Modulus`](crate::Modulus) is `Copy`, so wiping it is up to you, through
+/// `Zeroize`. A residue of a `BoxedModulus` is wiped on drop.
+#[must_use]
+pub struct Residue<'m, M: OddModulus> {
+    modulus: &'m M,
+    /// Fully reduced, in Montgomery form.
+    words: M::Words,
+    /// False once moduli were mixed. Public.
+    valid: bool,
+}
+
+impl<'m, M: OddModulus> Residue<'m, M> {
+    /// The residue of `value`, which may have any width.
+    pub fn new(modulus: &'m M, value: &(impl AsRef<UintRef> + ?Sized)) -> Self {
+        Self::zero(modulus).map(|context, out| context.enter(out, words_of(value)))
+    }
+
+    /// The residue 0.
+    pub fn zero(modulus: &'m M) -> Self {
+        Self { modulus, words: modulus.zero_words(), valid: true }
+    }
+
+    /// The residue 1.
+    pub fn one(modulus: &'m M) -> Self {
+        Self::zero(modulus).map(|context, out| context.enter(out, &[1]))
+    }
+
+    /// The modulus that this borrows.
+    #[must_use]
+    pub fn modulus(&self) -> &'m M {
+        self.modulus
+    }
+
+    /// The value, as a fully reduced integer.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ModulusMismatch`] if residues of different moduli went into it.
+    pub fn retrieve(&self) -> Result<M::Integer, Error> {
+        if !self.valid {
+            return Err(Error::ModulusMismatch);
+        }
+        Ok(integer_with(self.modulus, |context, out| {
+            out.copy_from_slice(self.words.as_ref());
+            context.leave(out);
+        }))
+    }
+
+    /// The square, which is faster than the product with itself.
+    pub fn square(&self) -> Self {
+        self.clone().map(|context, value| context.square(value))
+    }
+
+    /// This to the power `exponent`, whose width is public.
+    pub fn pow(&self, exponent: &(impl AsRef<UintRef> + ?Sized)) -> Self {
+        self.power(words_of(exponent), Method::Window)
+    }
+
+    /// As [`pow`](Self::pow), but **leaks the exponent**.
+    pub fn pow_vartime(&self, exponent: &(impl AsRef<UintRef> + ?Sized)) -> Self {
+        self.power(words_of(exponent), Method::SlidingVartime)
+    }
+
+    fn power(&self, exponent: &[Word], method: Method) -> Self {
+        self.clone()
+            .map(|context, value| context.pow_in_form(value, Exponent::new(exponent), method))
+    }
+
+    /// This to the power `magnitude`, or to minus that if the secret `negative` is set. There is
+    /// no result if the exponent is below zero and this has no inverse.
+    ///
+    /// ```
+    /// use ctpow::{Modulus, crypto_bigint::U64, subtle::Choice};
+    ///
+    /// let modulus = Modulus::new(&U64::from_u32(101))?;
+    /// let power = modulus.residue(&U64::from_u32(2)).pow_signed(&U64::from_u32(2), Choice::from(1));
+    /// assert_eq!(power.unwrap().retrieve()?, U64::from_u32(76));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    #[must_use]
+    pub fn pow_signed(
+        &self,
+        magnitude: &(impl AsRef<UintRef> + ?Sized),
+        negative: Choice,
+    ) -> CtOption<Self> {
+        let mut power = self.pow(magnitude);
+        let exists = self.modulus.context().invert_if(negative.into(), power.words.as_mut());
+        power.some_if(exists)
+    }
+
+    /// The inverse, if this shares no divisor with the modulus.
+    #[must_use]
+    pub fn invert(&self) -> CtOption<Self> {
+        let mut inverse = self.clone();
+        let exists = self.modulus.context().invert(inverse.words.as_mut());
+        inverse.some_if(exists)
+    }
+
+    /// An invalid residue is always handed on, so that it is not taken for "no inverse".
+    fn some_if(self, exists: Mask) -> CtOption<Self> {
+        let exists = if self.valid { exists.into() } else { Choice::from(1) };
+        CtOption::new(self, exists)
+    }
+
+    /// `a` if `choice` is 0, and `b` if it is 1. Unlike `ConditionallySelectable`, this needs no
+    /// `Copy`.
+    pub fn select(a: &Self, b: &Self, choice: Choice) -> Self {
+        let mut chosen = a.clone();
+        chosen.combine(b, |_, out, other| limbs::assign_if(choice.into(), out, other));
+        chosen
+    }
+
+    fn map(mut self, operation: impl FnOnce(Context<'_>, &mut [Word])) -> Self {
+        operation(self.modulus.context(), self.words.as_mut());
+        self
+    }
+
+    pub(super) fn combine(
+        &mut self,
+        other: &Self,
+        operation: impl FnOnce(Context<'_>, &mut [Word], &[Word]),
+    ) {
+        self.valid = self.goes_with(other);
+        if self.valid {
+            operation(self.modulus.context(), self.words.as_mut(), other.words.as_ref());
+        }
+    }
+
+    fn goes_with(&self, other: &Self) -> bool {
+        self.valid && other.valid && same_modulus(self.modulus.context(), other.modulus.context())
+    }
+}
+
+impl<M: OddModulus> Clone for Residue<'_, M> {
+    fn clone(&self) -> Self {
+        Self { words: self.words.clone(), ..*self }
+    }
+}
+
+impl<M: OddModulus<Words: Copy>> Copy for Residue<'_, M> {}
+
+impl<M: OddModulus<Words: Copy>> ConditionallySelectable for Residue<'_, M> {
+    fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
+        Self::select(a, b, choice)
+    }
+}
+
+impl<M: OddModulus> ConstantTimeEq for Residue<'_, M> {
+    fn ct_eq(&self, other: &Self) -> Choice {
+        if !self.goes_with(other) {
+            return Choice::from(0);
+        }
+        limbs::equal(self.words.as_ref(), other.words.as_ref()).into()
+    }
+}
+
+impl<M: OddModulus> zeroize::Zeroize for Residue<'_, M> {
+    fn zeroize(&mut self) {
+        ct::wipe(self.words.as_mut());
+    }
+}
+
+impl<M: OddModulus> fmt::Debug for Residue<'_, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.modulus.context().describe("Residue", f)
+    }
+}

@@ -1,0 +1,42 @@
+//! An exponent of public length.
+
+use crate::limbs::{self, WORD_BITS, Word};
+
+/// The low `bits` bits of some secret words.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Exponent<'a> {
+    words: &'a [Word],
+    bits: usize,
+}
+
+impl<'a> Exponent<'a> {
+    pub fn new(words: &'a [Word]) -> Self {
+        Self { words, bits: words.len().saturating_mul(WORD_BITS) }
+    }
+
+    /// At most the low `bits` bits.
+    pub fn bounded(self, bits: usize) -> Self {
+        Self { bits: self.bits.min(bits), ..self }
+    }
+
+    pub fn bits(self) -> usize {
+        self.bits
+    }
+
+    /// The `width` bits from `position` up. Both are public, and `width` is less than a word.
+    #[inline(always)]
+    pub fn digit(self, position: usize, width: usize) -> Word {
+        let width = width.min(self.bits.saturating_sub(position));
+        limbs::word_from_bit(self.words, position) & ((1 << width) - 1)
+    }
+
+    /// Drops the leading zeros, and so leaks their number.
+    pub fn trimmed_vartime(self) -> Self {
+        let top = self.words.iter().rposition(|&word| word != 0);
+        self.bounded(top.map_or(0, |top| top * WORD_BITS + self.words[top].ilog2() as usize + 1))
+    }
+
+    pub fn count_ones_vartime(self) -> usize {
+        self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+}

@@ -1,0 +1,60 @@
+//! Sliding windows over a public exponent. The base stays secret.
+
+use super::{Budget, Exponent};
+use crate::backend::Monoid;
+use crate::limbs::Word;
+
+/// The width that needs about the fewest products. A sparse exponent such as 65537 gets 1.
+pub fn best_width_vartime(exponent: Exponent<'_>, budget: Budget) -> usize {
+    let (bits, ones) = (exponent.trimmed_vartime().bits(), exponent.count_ones_vartime());
+    let cost = |&width: &usize| {
+        if width == 1 { ones } else { (1 << (width - 1)) + ones.min(bits.div_ceil(width + 1)) }
+    };
+    budget.windows().min_by_key(cost).unwrap_or(1)
+}
+
+/// Raises `value` to `exponent`. `table` is space for the odd powers below 2^`width`.
+#[inline(never)]
+pub fn pow_vartime(
+    monoid: &mut dyn Monoid,
+    value: &mut [Word],
+    exponent: Exponent<'_>,
+    width: usize,
+    table: &mut [Word],
+) {
+    let len = value.len();
+    let mut unread = exponent.trimmed_vartime().bits();
+    if unread == 0 {
+        return monoid.set_one(value);
+    }
+    table[..len].copy_from_slice(value);
+    if width > 1 {
+        monoid.square(value);
+    }
+    for start in (len..table.len()).step_by(len) {
+        table.copy_within(start - len..start, start);
+        monoid.mul(&mut table[start..start + len], value);
+    }
+
+    let mut started = false;
+    while unread > 0 {
+        if exponent.digit(unread - 1, 1) == 0 {
+            monoid.square(value);
+            unread -= 1;
+            continue;
+        }
+        // The longest window that starts here and ends in a set bit.
+        let longest = width.min(unread);
+        let digit = exponent.digit(unread - longest, longest) as usize;
+        let zeros = digit.trailing_zeros() as usize;
+        let entry = &table[(digit >> zeros) / 2 * len..][..len];
+        if started {
+            monoid.square_times(value, longest - zeros);
+            monoid.mul(value, entry);
+        } else {
+            value.copy_from_slice(entry);
+            started = true;
+        }
+        unread -= longest - zeros;
+    }
+}

@@ -1,0 +1,79 @@
+//! Fixed windows with whole-table scans, for one base or several that share their squarings.
+
+use super::{Budget, Exponent};
+use crate::backend::{MAX_LANES, Monoid};
+use crate::limbs::Word;
+
+/// The width that makes the table, the scans and the products cheapest together.
+pub fn best_width(bits: usize, budget: Budget) -> usize {
+    let product = budget.scans_per_product as u64;
+    let cost = |&width: &usize| {
+        let entries = 1u64 << width;
+        (entries - 2) * product + bits.div_ceil(width) as u64 * (product + entries)
+    };
+    budget.windows().min_by_key(cost).unwrap_or(1)
+}
+
+/// Fills `table` with the powers of `base` from 0 up.
+#[inline(never)]
+pub fn fill_table(monoid: &mut dyn Monoid, table: &mut [Word], base: &[Word]) {
+    let len = base.len();
+    monoid.set_one(&mut table[..len]);
+    table[len..2 * len].copy_from_slice(base);
+    for power in 2..table.len() / len {
+        let (known, rest) = table.split_at_mut(power * len);
+        let entry = &mut rest[..len];
+        if power % 2 == 0 {
+            entry.copy_from_slice(&known[power / 2 * len..][..len]);
+            monoid.square(entry);
+        } else {
+            entry.copy_from_slice(&known[(power - 1) * len..]);
+            monoid.mul(entry, base);
+        }
+    }
+}
+
+/// Sets `out` to the product of each base to its exponent.
+///
+/// `tables` holds 2^`width` powers for each base, and `exponents` the exponent of each lane for
+/// each base. `entry` is one element of space.
+#[inline(never)]
+pub fn product_of_powers(
+    monoid: &mut dyn Monoid,
+    out: &mut [Word],
+    tables: &[Word],
+    width: usize,
+    exponents: &[Exponent<'_>],
+    entry: &mut [Word],
+) {
+    let table_len = out.len() << width;
+    let lanes = exponents.len() / (tables.len() / table_len);
+    let longest = |exponents: &[Exponent<'_>]| {
+        exponents.iter().map(|exponent| exponent.bits()).max().unwrap_or(0)
+    };
+    let mut started = false;
+    let mut indices = [0; MAX_LANES];
+    for position in (0..longest(exponents).div_ceil(width)).rev().map(|window| window * width) {
+        if started {
+            monoid.square_times(out, width);
+        }
+        for (table, exponents) in tables.chunks(table_len).zip(exponents.chunks(lanes)) {
+            if position >= longest(exponents) {
+                continue;
+            }
+            for (index, exponent) in indices.iter_mut().zip(exponents) {
+                *index = exponent.digit(position, width);
+            }
+            if started {
+                monoid.lookup(entry, table, &indices);
+                monoid.mul(out, entry);
+            } else {
+                monoid.lookup(out, table, &indices);
+                started = true;
+            }
+        }
+    }
+    if !started {
+        monoid.set_one(out);
+    }
+}

@@ -1,0 +1,125 @@
+//! Why an RSA call failed.
+
+use core::fmt;
+
+/// Why an RSA call failed. No variant carries a secret.
+///
+/// ```
+/// use ctpow::rsa::{Error, PublicKey};
+///
+/// assert_eq!(PublicKey::decode(b"ssh-rsa AAAAB3NzaC1yc2E").unwrap_err(), Error::OpenSsh);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The size to generate is not from 1,024 to 8,192 bits.
+    GenerateSize,
+    /// The random number generator reported an error or keeps giving unusable values.
+    RandomSource,
+
+    /// The modulus does not have 1,024 to 16,384 bits.
+    KeySize,
+    /// The modulus is even.
+    EvenModulus,
+    /// The public exponent is even, below 3, or wider than 64 bits.
+    PublicExponent,
+    /// The private exponent does not belong to the key.
+    PrivateExponent,
+    /// p and q are not two different primes whose product is the modulus.
+    Primes,
+    /// n, e and d do not lead to two primes.
+    PrimesNotFound,
+    /// A CRT exponent or the CRT coefficient is wrong.
+    CrtValue,
+
+    /// The signature does not match the message and the key.
+    InvalidSignature,
+    /// The digest is not as long as the output of the hash.
+    DigestLength,
+    /// The digest and the salt do not fit the modulus.
+    KeyTooShort,
+    /// A new signature failed its check and was withheld.
+    Fault,
+    /// The key is for PSS only.
+    PssOnly,
+    /// The key allows another hash, mask hash or salt length.
+    PssParameters,
+
+    /// The key file is over 1 MiB.
+    FileTooLarge,
+    /// The key file ends early.
+    Truncated,
+    /// The key file is neither PEM nor DER, or is damaged.
+    Malformed,
+    /// The key is encrypted.
+    Encrypted,
+    /// The key is in an OpenSSH format.
+    OpenSsh,
+    /// The file holds a certificate or a request for one.
+    Certificate,
+    /// The key has more than two primes.
+    MultiPrime,
+    /// The key is for another algorithm.
+    NotRsa,
+    /// The file holds a public key where a private one is needed.
+    NotPrivate,
+    /// The key's PSS parameters name an unknown hash or mask function, or a salt over 255 bytes.
+    UnsupportedParameters,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::GenerateSize => "a generated key has 1024 to 8192 bits",
+            Self::RandomSource => return crate::Error::RandomSource.fmt(f),
+            Self::KeySize => "the modulus does not have 1024 to 16384 bits",
+            Self::EvenModulus => "the modulus is even",
+            Self::PublicExponent => "the public exponent is even, below 3, or wider than 64 bits",
+            Self::PrivateExponent => "the private exponent does not belong to the key",
+            Self::Primes => "p and q are not two different primes whose product is the modulus",
+            Self::PrimesNotFound => {
+                "n, e and d do not lead to two primes: d is wrong, n has more than two primes, \
+                 or p and q are unusual and must be given"
+            }
+            Self::CrtValue => "a CRT exponent or the CRT coefficient is wrong",
+            Self::InvalidSignature => "the signature is invalid for this message and key",
+            Self::DigestLength => "the digest is not as long as the output of the hash",
+            Self::KeyTooShort => "the key is too short for this hash and salt",
+            Self::Fault => "the signature failed its check and was withheld: a fault or a bad key",
+            Self::PssOnly => "the key is an RSA-PSS key and cannot be used with PKCS#1 v1.5",
+            Self::PssParameters => {
+                "the key's RSA-PSS parameters allow another hash, mask hash or salt length"
+            }
+            Self::FileTooLarge => "the key file is too large: over 1 MiB",
+            Self::Truncated => "the key file is truncated",
+            Self::Malformed => "the file is not a PKCS#1, PKCS#8 or SPKI key in PEM or DER",
+            Self::Encrypted => {
+                "the key is encrypted; decrypt it with `openssl pkey -in KEY -out plain.pem`"
+            }
+            Self::OpenSsh => {
+                "the key is in OpenSSH format; convert a copy of a private key with \
+                 `ssh-keygen -p -N '' -m PKCS8 -f COPY`, or a public key with \
+                 `ssh-keygen -e -m PKCS8 -f KEY`"
+            }
+            Self::Certificate => {
+                "the file is a certificate, not a key; get its public key with \
+                 `openssl x509 -in FILE -pubkey -noout` (`openssl req` for a request)"
+            }
+            Self::MultiPrime => "the key has more than two primes",
+            Self::NotRsa => "the key is not an RSA key",
+            Self::NotPrivate => "the file holds a public key, and a private key is needed",
+            Self::UnsupportedParameters => {
+                "the key's RSA-PSS parameters name an unknown hash or mask function, \
+                 or a salt over 255 bytes"
+            }
+        })
+    }
+}
+
+impl core::error::Error for Error {}
+
+impl From<Error> for signature::Error {
+    fn from(error: Error) -> Self {
+        Self::from_source(error)
+    }
+}

@@ -1,0 +1,181 @@
+//! The private key, its validation and the signature primitive.
+
+use super::{Error, PublicKey, recover};
+use crate::FactoredModulus;
+use crate::ct::{self, Mask};
+use crate::limbs::{self, Natural, WORD_BITS, Word};
+use alloc::vec::Vec;
+use core::fmt;
+
+/// A validated two-prime RSA private key. Its secrets are wiped on drop.
+///
+/// The public key and the number of words in each prime are public.
+///
+/// ```
+/// use ctpow::rsa::{PrivateKey, pkcs8::{EncodePrivateKey, LineEnding}};
+///
+/// let key = PrivateKey::generate(&mut getrandom::SysRng, 1024)?;
+/// let file = key.to_pkcs8_pem(LineEnding::LF)?;
+/// assert_eq!(PrivateKey::decode(file.as_bytes())?, key);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct PrivateKey {
+    pub(super) public: PublicKey,
+    pub(super) d: Natural,
+    pub(super) primes: [Natural; 2],
+    /// d modulo p - 1 and q - 1.
+    pub(super) exponents: [Natural; 2],
+    pub(super) factored: FactoredModulus,
+}
+
+impl PrivateKey {
+    /// A key from its modulus `n`, public exponent `e` and private exponent `d`.
+    ///
+    /// The primes are worked out in constant time. That needs the smaller prime to exceed about
+    /// 2·e·gcd(n − 1, d·e − 1), as it does by hundreds of bits in any ordinary key.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_components_with_primes`](Self::from_components_with_primes), or
+    /// [`Error::PrimesNotFound`].
+    #[inline(never)]
+    pub fn from_components(n: &[u8], e: &[u8], d: &[u8]) -> Result<Self, Error> {
+        let public = PublicKey::from_components(n, e)?;
+        let d = below_modulus(&public, d).ok_or(Error::PrivateExponent)?;
+        let primes = recover::primes(public.n(), &public.e(), &d).ok_or(Error::PrimesNotFound)?;
+        Self::validate(public, d, primes)
+    }
+
+    /// As [`from_components`](Self::from_components), with the primes given, in either order.
+    ///
+    /// # Errors
+    ///
+    /// As [`PublicKey::from_components`], or [`Error::Primes`] or [`Error::PrivateExponent`].
+    #[inline(never)]
+    pub fn from_components_with_primes(
+        n: &[u8],
+        e: &[u8],
+        d: &[u8],
+        p: &[u8],
+        q: &[u8],
+    ) -> Result<Self, Error> {
+        let public = PublicKey::from_components(n, e)?;
+        let d = below_modulus(&public, d).ok_or(Error::PrivateExponent)?;
+        let [p, q] = [p, q].map(|prime| below_modulus(&public, prime).ok_or(Error::Primes));
+        Self::validate(public, d, [p?, q?])
+    }
+
+    /// The public half.
+    #[must_use]
+    pub fn public_key(&self) -> &PublicKey {
+        &self.public
+    }
+
+    /// Checks the conditions of RFC 8017, section 3.2. Whether input is valid is public.
+    #[inline(never)]
+    pub(super) fn validate(
+        public: PublicKey,
+        d: Natural,
+        primes: [Natural; 2],
+    ) -> Result<Self, Error> {
+        if !limbs::equal(&Natural::product(&primes[0], &primes[1]), public.n()).declassify() {
+            return Err(Error::Primes);
+        }
+        let primes = primes.map(|prime| trimmed(&prime));
+        let factored = FactoredModulus::set_up([(&primes[0], 1), (&primes[1], 1)], None)
+            .map_err(|_| Error::Primes)?;
+
+        let mut inverts = Mask::zero(0);
+        let exponents = primes.each_ref().map(|prime| {
+            let order = prime.clone().minus(&[1]);
+            let exponent = Natural::remainder(&d, &order);
+            inverts = inverts
+                & limbs::equal(
+                    &Natural::remainder(&Natural::product(&exponent, &public.e()), &order),
+                    &[1],
+                );
+            exponent
+        });
+        if !inverts.declassify() {
+            return Err(Error::PrivateExponent);
+        }
+
+        // One trial signature is a Fermat test of both primes.
+        let key = Self { public, d, primes, exponents, factored };
+        let trial = Natural::from_be_bytes(&[0xa7; super::public::MIN_BITS / 8 - 1]);
+        key.checked_root(&trial).map_err(|_| Error::Primes)?;
+        Ok(key)
+    }
+
+    /// RSASP1 on an encoded message, which is below n.
+    #[inline(never)]
+    pub(super) fn seal(&self, encoded: &[u8]) -> Result<Vec<u8>, Error> {
+        Ok(self
+            .checked_root(&Natural::from_be_bytes(encoded))?
+            .to_be_bytes(self.public.signature_len()))
+    }
+
+    fn checked_root(&self, value: &[Word]) -> Result<Natural, Error> {
+        let root = Natural::resized(
+            &self.factored.pow_shrunk(value, &self.exponents),
+            self.public.n().len(),
+        );
+        // A root that is right modulo only one prime would reveal that prime. That the check
+        // failed is public.
+        limbs::equal(&self.public.raise(root.clone()), value)
+            .declassify()
+            .then_some(root)
+            .ok_or(Error::Fault)
+    }
+}
+
+/// `bytes` as an integer as long as n, if it is below n.
+fn below_modulus(public: &PublicKey, bytes: &[u8]) -> Option<Natural> {
+    let value = Natural::from_be_bytes(bytes);
+    // Whether input is valid is public.
+    limbs::less(&value, public.n()).declassify().then(|| Natural::resized(&value, public.n().len()))
+}
+
+/// Drops the zero words at the top of a nonzero `prime`.
+fn trimmed(prime: &[Word]) -> Natural {
+    // The number of words in a prime is public: it sets the kernel, and a key file shows it.
+    let top = ct::declassify(limbs::bit_length(prime).wrapping_sub(1) >> WORD_BITS.ilog2());
+    prime[..=top as usize].into()
+}
+
+/// Two valid keys with the same public half make the same signatures, so only that is compared.
+impl PartialEq for PrivateKey {
+    fn eq(&self, other: &Self) -> bool {
+        self.public == other.public
+    }
+}
+
+impl Eq for PrivateKey {}
+
+impl zeroize::ZeroizeOnDrop for PrivateKey {}
+
+impl fmt::Debug for PrivateKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PrivateKey").field("public", &self.public).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use sha2::Sha256;
+
+    #[test]
+    fn a_fault_in_either_half_withholds_the_signature() {
+        let mut rng = crate::testing::rng(1);
+        let key = PrivateKey::generate(&mut rng, 1024).unwrap();
+        assert!(key.sign_pkcs1v15::<Sha256>(b"message").is_ok());
+        for half in 0..2 {
+            let mut faulty = key.clone();
+            faulty.exponents[half][3] ^= 1 << 7;
+            assert_eq!(faulty.sign_pkcs1v15::<Sha256>(b"message"), Err(Error::Fault));
+            assert_eq!(faulty.sign_pss::<Sha256>(&mut rng, b"message"), Err(Error::Fault));
+        }
+    }
+}

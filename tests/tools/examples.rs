@@ -1,0 +1,101 @@
+use crate::workspace::Workspace;
+use num_bigint::BigUint;
+
+fn answer(folder: &Workspace, command: &str) -> String {
+    let output = folder.example(command);
+    assert!(output.status.success(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn assert_refused(folder: &Workspace, command: &str, cause: &str) {
+    let output = folder.example(command);
+    let complaint = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(
+        (output.status.code(), output.stdout.len(), complaint.lines().count()),
+        (Some(1), 0, 1),
+        "{command}: {complaint}"
+    );
+    assert!(complaint.contains(cause), "{command}: {complaint}");
+}
+
+#[test]
+fn answers() {
+    let folder = Workspace::new("answers");
+    for (command, expected) in [
+        ("modexp 4 13 497", "445"),
+        ("modexp --ladder 4 0XD 0x1_F1", "0x1bd"),
+        ("modexp --ladder 0 0 7", "1"),
+        ("modexp 83 213 53", "30"),
+        ("modexp 5 123_456_789 52", "5"),
+        ("modexp 3 10000 100", "1"),
+        ("modexp 3 2 0x9", "0x0"),
+        ("paillier 18446744073709551615 5", "18446744073709551615 + 5 = 18446744073709551620"),
+        ("rabbits 1", "1"),
+        ("rabbits 8", "217"),
+        ("rabbits 1000000000", "399634205"),
+        ("paths 10 a b a:a a:b b:a", "55"),
+        ("paths 3 1 2 1:2 1:2 2:1", "4"),
+        ("knights 1 3", "8"),
+        ("knights 3 2", "36"),
+        ("knights 4 31415926", "413011760"),
+    ] {
+        assert_eq!(answer(&folder, command), format!("{expected}\n"), "{command}");
+    }
+    let exponent = "1234567890".repeat(1000);
+    let expected = BigUint::from(7u8).modpow(&exponent.parse().unwrap(), &1_000_000u32.into());
+    assert_eq!(answer(&folder, &format!("modexp 7 {exponent} 1000000")), format!("{expected}\n"));
+    assert!(answer(&folder, "modexp --help").contains("--ladder"));
+    assert!(
+        answer(&folder, "dh")
+            .starts_with(&format!("backend: {:?}\nboth sides agree", ctpow::Backend::best()))
+    );
+}
+
+#[test]
+fn bad_input_gets_one_line() {
+    let folder = Workspace::new("bad-input");
+    for (command, cause) in [
+        ("modexp 4 13 0", "modulus is zero"),
+        ("modexp --ladder 4 13 0", "modulus is zero"),
+        ("modexp --ladder 4 13 10", "even"),
+        ("modexp -4 13 7", "base contains '-'"),
+        ("modexp 4 0x 7", "exponent has no digits"),
+        ("modexp 4 13", "MODULUS"),
+        (&format!("modexp 4 13 0x1{}1", "0".repeat(4095)), "16384 bits"),
+        ("rabbits 0", "invalid value"),
+        ("paths 1 a c a:b", "no edge touches"),
+        ("knights 5 2", "invalid value"),
+        ("rsa", "subcommand"),
+        ("rsa keygen key --bits 512", "1024 to 8192"),
+        ("rsa sign absent message signature", "absent: "),
+    ] {
+        assert_refused(&folder, command, cause);
+    }
+}
+
+#[test]
+fn rsa_works_on_files_and_overwrites_none() {
+    let folder = Workspace::new("rsa");
+    folder.write("message", "hello".repeat(5000));
+    folder.write("other", "hello");
+    answer(&folder, "rsa keygen key");
+    #[cfg(unix)]
+    assert_eq!(
+        std::os::unix::fs::MetadataExt::mode(&folder.path("key").metadata().unwrap()) & 0o777,
+        0o600
+    );
+    answer(&folder, "rsa sign key message plain");
+    answer(&folder, "rsa sign key message salted --pss --hash sha384");
+    folder.openssl("dgst -sha256 -verify key.pub -signature plain message");
+    folder.openssl(
+        "dgst -sha384 -sigopt rsa_padding_mode:pss -verify key.pub -signature salted message",
+    );
+    answer(&folder, "rsa verify key.pub message plain");
+    answer(&folder, "rsa verify key message salted --pss --hash sha384");
+
+    assert_refused(&folder, "rsa verify key.pub other plain", "invalid");
+    assert_refused(&folder, "rsa sign key.pub message new", "private key is needed");
+    assert_refused(&folder, "rsa keygen key", "exists");
+    assert_refused(&folder, "rsa sign key message other", "exists");
+    assert_eq!(std::fs::read(folder.path("other")).unwrap(), b"hello");
+}

@@ -1,0 +1,6 @@
+//! Tests that run other programs: the examples, and the `openssl` command.
+
+mod examples;
+mod key_files;
+mod signatures;
+mod workspace;

@@ -1,0 +1,60 @@
+//! A temporary folder to run programs in.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::{fs, process};
+
+pub struct Workspace(PathBuf);
+
+impl Workspace {
+    pub fn new(name: &str) -> Self {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{}", process::id()));
+        drop(fs::remove_dir_all(&path));
+        fs::create_dir_all(&path).unwrap();
+        Self(path)
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The output of `openssl`, which must succeed.
+    pub fn openssl(&self, arguments: &str) -> Vec<u8> {
+        let output = Command::new("openssl")
+            .args(arguments.split_whitespace())
+            .current_dir(&self.0)
+            .output();
+        let output = output.expect("these tests need the `openssl` command");
+        assert!(
+            output.status.success(),
+            "openssl {arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        output.stdout
+    }
+
+    /// As `openssl`, and keeps the output as the file `name`.
+    pub fn make(&self, name: &str, arguments: &str) -> Vec<u8> {
+        let content = self.openssl(arguments);
+        self.write(name, &content);
+        content
+    }
+
+    pub fn example(&self, command: &str) -> Output {
+        let (name, arguments) = command.split_once(' ').unwrap_or((command, ""));
+        let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(["run", "--quiet", "--manifest-path", manifest, "--example", name, "--"]);
+        cargo.args(arguments.split_whitespace()).current_dir(&self.0).output().unwrap()
+    }
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        drop(fs::remove_dir_all(&self.0));
+    }
+}
