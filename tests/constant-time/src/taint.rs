@@ -1,0 +1,83 @@
+//! Taint: secrets are marked undefined, and Valgrind reports a branch or address that uses them.
+
+use crate::runner::{Case, Scope, summarise};
+use ctpow::Backend;
+use ctpow::crypto_bigint::Word;
+use std::arch::asm;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+// Client requests, from valgrind.h and memcheck.h.
+const RUNNING_ON_VALGRIND: usize = 0x1001;
+const COUNT_ERRORS: usize = 0x1201;
+const MAKE_UNDEFINED: usize = 0x4d43_0001;
+const MAKE_DEFINED: usize = 0x4d43_0002;
+
+fn request(code: usize, address: usize, len: usize) -> usize {
+    let (arguments, mut answer) = ([code, address, len, 0, 0, 0], 0);
+    // SAFETY: the rotations add up to whole turns, so natively this does nothing. Valgrind
+    // recognises them, reads `arguments` and sets the answer.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        asm!("rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx", in("rax") &arguments, inout("rdx") answer);
+        #[cfg(target_arch = "x86")]
+        asm!("rol edi, 3", "rol edi, 13", "rol edi, 29", "rol edi, 19", "xchg ebx, ebx", in("eax") &arguments, inout("edx") answer);
+    }
+    answer
+}
+
+fn mark<T: ?Sized>(code: usize, value: &mut T) {
+    request(code, std::ptr::from_mut(value).expose_provenance(), size_of_val(value));
+}
+
+#[unsafe(no_mangle)]
+fn ctpow_declassify(word: &mut Word) {
+    mark(MAKE_DEFINED, word);
+}
+
+static WITH_ADX: AtomicBool = AtomicBool::new(false);
+
+/// Valgrind runs ADX but hides it from CPUID, and cannot run AVX-512.
+#[unsafe(no_mangle)]
+fn ctpow_detect(backend: Backend, _detected: bool) -> bool {
+    backend == Backend::Adx && WITH_ADX.load(Relaxed)
+}
+
+pub fn check(filter: &str) -> bool {
+    assert_ne!(request(RUNNING_ON_VALGRIND, 0, 0), 0, "this check runs under Valgrind");
+    let backends: &[Backend] = if cfg!(target_arch = "x86_64") {
+        &[Backend::Portable, Backend::Adx]
+    } else {
+        &[Backend::Portable]
+    };
+    let mut verdicts = Vec::new();
+    for &backend in backends {
+        // This also steers the operations that pick their own backend.
+        WITH_ADX.store(backend == Backend::Adx, Relaxed);
+        assert_eq!(Backend::best(), backend);
+        for case in
+            Case::all(Scope::Full, &[backend]).iter().filter(|case| case.name().contains(filter))
+        {
+            verdicts.extend(reports(case).map(|count| {
+                case.judge(if count == 0 {
+                    Ok("no report".into())
+                } else {
+                    Err(format!("{count} reports"))
+                })
+            }));
+        }
+    }
+    summarise(&verdicts)
+}
+
+/// `None` for a case that has no secret to mark.
+fn reports(case: &Case) -> Option<usize> {
+    let before = request(COUNT_ERRORS, 0, 0);
+    for mut inputs in case.variants() {
+        if inputs.secret.is_empty() {
+            return None;
+        }
+        inputs.secret.iter_mut().for_each(|secret| mark(MAKE_UNDEFINED, &mut secret[..]));
+        case.run(&inputs, &|work| work());
+    }
+    Some(request(COUNT_ERRORS, 0, 0) - before)
+}
