@@ -117,6 +117,13 @@ fn barrier(word: Word) -> Word {
     low | (register_barrier((word >> half) as usize) as Word) << half
 }
 
+/// Returns the public `index`. A loop that reads through it cannot be vectorised into gathers,
+/// whose addresses the trace check refuses to vouch for.
+#[inline(always)]
+pub(crate) fn scalar_index(index: usize) -> usize {
+    register_barrier(index)
+}
+
 #[inline(always)]
 #[allow(unreachable_code)]
 fn register_barrier(value: usize) -> usize {

@@ -6,17 +6,18 @@
 use super::{Constants, Footprint, Job, Kernel, Monoid};
 use crate::limbs::{self, Word};
 
-/// The widest modulus, in words, whose product is kept in local variables.
-pub const MAX_FIXED_LEN: usize = 8;
-
-/// The three steps that a backend supplies. `wide` is twice as long as every other slice.
+/// The three steps that a backend supplies. `wide` is twice as long as every other slice, and
+/// `LEN` is their length, or 0.
 pub trait Multiplier: Copy {
-    fn mul(self, wide: &mut [Word], a: &[Word], b: &[Word]);
+    /// Whether the compiler could keep a product of fixed length in registers.
+    const IN_REGISTERS: bool;
 
-    fn square(self, wide: &mut [Word], a: &[Word]);
+    fn mul<const LEN: usize>(self, wide: &mut [Word], a: &[Word], b: &[Word]);
+
+    fn square<const LEN: usize>(self, wide: &mut [Word], a: &[Word]);
 
     /// `out = (wide + q·m) / R` for the q < R that makes this exact, less m if it reaches R.
-    fn reduce(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word);
+    fn reduce<const LEN: usize>(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word);
 }
 
 pub fn footprint(len: usize) -> Footprint {
@@ -52,11 +53,11 @@ impl<M: Multiplier, const LEN: usize> WordKernel<'_, M, LEN> {
     #[inline(always)]
     fn reduce_with(&mut self, acc: &mut [Word], fill: impl FnOnce(M, &mut [Word], &[Word])) {
         let len = self.len();
-        let mut registers = [0; 2 * MAX_FIXED_LEN];
-        let wide = if LEN == 0 { &mut self.wide[..2 * len] } else { &mut registers[..2 * len] };
+        let mut local = [[0; LEN]; 2];
+        let wide = if LEN > 0 && M::IN_REGISTERS { local.as_flattened_mut() } else { &mut self.wide[..2 * len] };
         fill(self.multiplier, wide, &acc[..len]);
         let Constants { modulus, neg_inverse, .. } = self.constants;
-        self.multiplier.reduce(&mut acc[..len], wide, &modulus[..len], neg_inverse);
+        self.multiplier.reduce::<LEN>(&mut acc[..len], wide, &modulus[..len], neg_inverse);
     }
 }
 
@@ -68,12 +69,18 @@ impl<M: Multiplier, const LEN: usize> Monoid for WordKernel<'_, M, LEN> {
 
     #[inline(never)]
     fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
-        self.reduce_with(acc, |multiplier, wide, a| multiplier.mul(wide, a, &factor[..a.len()]));
+        self.reduce_with(acc, |multiplier, wide, a| multiplier.mul::<LEN>(wide, a, &factor[..a.len()]));
+    }
+
+    fn square(&mut self, acc: &mut [Word]) {
+        self.square_times(acc, 1);
     }
 
     #[inline(never)]
-    fn square(&mut self, acc: &mut [Word]) {
-        self.reduce_with(acc, M::square);
+    fn square_times(&mut self, acc: &mut [Word], count: usize) {
+        for _ in 0..count {
+            self.reduce_with(acc, M::square::<LEN>);
+        }
     }
 
     fn lookup(&self, out: &mut [Word], table: &[Word], indices: &[Word; super::MAX_LANES]) {
@@ -107,12 +114,12 @@ impl<M: Multiplier, const LEN: usize> Kernel for WordKernel<'_, M, LEN> {
         let (sum, term) = (&mut self.wide[..2 * len], &mut self.spare[..2 * len]);
         sum.fill(0);
         for (a, b) in a.chunks_exact(len).zip(b.chunks_exact(len)) {
-            self.multiplier.mul(term, a, b);
+            self.multiplier.mul::<LEN>(term, a, b);
             // Keeping the sum below m·R leaves one reduction for all terms.
             let carry = limbs::add(sum, term);
             limbs::reduce_once(&mut sum[len..], carry, modulus);
         }
-        self.multiplier.reduce(&mut out[..len], sum, modulus, self.constants.neg_inverse);
+        self.multiplier.reduce::<LEN>(&mut out[..len], sum, modulus, self.constants.neg_inverse);
         limbs::reduce_once(&mut out[..len], 0, modulus);
     }
 }

@@ -1,12 +1,12 @@
 //! Shifts and bit counts.
 
 use super::{WORD_BITS, Word, word_at};
-use crate::ct::Mask;
+use crate::ct::{self, Mask};
 
 /// The word that starts at the public bit `position` of `x`.
 #[inline(always)]
 pub fn word_from_bit(x: &[Word], position: usize) -> Word {
-    let (index, shift) = (position / WORD_BITS, position % WORD_BITS);
+    let (index, shift) = (ct::scalar_index(position / WORD_BITS), position % WORD_BITS);
     word_at(x, index) >> shift | (word_at(x, index + 1) << 1) << (WORD_BITS - 1 - shift)
 }
 

@@ -28,6 +28,7 @@ impl Adx {
             6 => words::run::<Self, 6>,
             7 => words::run::<Self, 7>,
             8 => words::run::<Self, 8>,
+            16 => words::run::<Self, 16>,
             _ => words::run::<Self, 0>,
         };
         run(self, constants, state, job);
@@ -56,22 +57,27 @@ macro_rules! in_strips {
 }
 
 impl Multiplier for Adx {
+    const IN_REGISTERS: bool = false;
+
     #[inline(always)]
-    fn mul(self, wide: &mut [Word], a: &[Word], b: &[Word]) {
+    fn mul<const LEN: usize>(self, wide: &mut [Word], a: &[Word], b: &[Word]) {
         wide[..a.len()].fill(0);
         in_strips!(b.len(), |start| mul(self, &mut wide[start..], a, &b[start..]));
     }
 
     #[inline(always)]
-    fn square(self, wide: &mut [Word], a: &[Word]) {
+    fn square<const LEN: usize>(self, wide: &mut [Word], a: &[Word]) {
         wide[..a.len()].fill(0);
         in_strips!(a.len(), |start| cross_products(self, &mut wide[2 * start..], &a[start..]));
-        passes::double_and_add_squares(self, wide, a);
+        passes::double_and_add_squares::<LEN>(self, wide, a);
     }
 
     #[inline(always)]
-    fn reduce(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
+    fn reduce<const LEN: usize>(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
+        if matches!(LEN, 1..=8) {
+            return strip::reduce_whole::<LEN>(self, out, wide, modulus, neg_inverse);
+        }
         in_strips!(modulus.len(), |start| reduce(self, &mut wide[start..], modulus, neg_inverse));
-        passes::add_halves(self, out, wide, modulus);
+        passes::add_halves::<LEN>(self, out, wide, modulus);
     }
 }

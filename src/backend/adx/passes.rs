@@ -4,11 +4,17 @@ use super::Adx;
 use crate::limbs::Word;
 use core::arch::asm;
 
-/// Runs `$body` for the word at offset `8*\k`, `{single}` times singly and then `{fours}` times
-/// in fours, following each with `$advance` by `\n` words. No flag changes between the bodies.
+/// Runs `$body` for each word, which is at offset `8*\k`. A `{LEN}` from 1 to 16 is unrolled.
+/// Otherwise it runs `{single}` times singly and `{fours}` times in fours, following each with
+/// `$advance` by `\n` words. No flag changes between the bodies.
 #[rustfmt::skip]
 macro_rules! for_each_word {
     ($body:expr, $advance:expr) => { concat!(
+        ".if {LEN} > 0\n",
+        ".irp k, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15\n",
+        ".if \\k < {LEN}\n", $body, ".endif\n",
+        ".endr\n",
+        ".else\n",
         "mov rcx, {single}\n",
         "jmp 3f\n",
         "2:\n",
@@ -29,12 +35,14 @@ macro_rules! for_each_word {
         "jrcxz 7f\n",
         "jmp 5b\n",
         "7:\n",
+        ".endif\n",
     ) };
 }
 
 /// Turns the cross products of `a` in `wide` into its square.
 #[inline(always)]
-pub fn double_and_add_squares(_: Adx, wide: &mut [Word], a: &[Word]) {
+pub fn double_and_add_squares<const LEN: usize>(_: Adx, wide: &mut [Word], a: &[Word]) {
+    assert!(LEN == 0 || (LEN == a.len() && LEN <= 16));
     let wide = &mut wide[..2 * a.len()];
     // SAFETY: `Adx` proves the instructions. Each of `a.len()` steps reads one word of `a` and
     // rewrites two of `wide`.
@@ -55,7 +63,7 @@ pub fn double_and_add_squares(_: Adx, wide: &mut [Word], a: &[Word]) {
                 "lea {a}, [{a} + 8*\\n]
                  lea {wide}, [{wide} + 16*\\n]\n"
             ),
-            single = in(reg) a.len() % 4, fours = in(reg) a.len() / 4,
+            LEN = const LEN, single = in(reg) a.len() % 4, fours = in(reg) a.len() / 4,
             a = inout(reg) a.as_ptr() => _, wide = inout(reg) wide.as_mut_ptr() => _,
             low = out(reg) _, high = out(reg) _, out("rcx") _, out("rdx") _,
             options(nostack),
@@ -65,8 +73,9 @@ pub fn double_and_add_squares(_: Adx, wide: &mut [Word], a: &[Word]) {
 
 /// Sets `out` to the sum of the two halves of `wide`, less `modulus` if that sum carries.
 #[inline(always)]
-pub fn add_halves(_: Adx, out: &mut [Word], wide: &[Word], modulus: &[Word]) {
+pub fn add_halves<const LEN: usize>(_: Adx, out: &mut [Word], wide: &[Word], modulus: &[Word]) {
     let len = out.len();
+    assert!(LEN == 0 || (LEN == len && LEN <= 16));
     let (low, high, modulus) = (&wide[..len], &wide[len..2 * len], &modulus[..len]);
     // SAFETY: `Adx` proves the instructions. Both loops take `len` steps through slices of that
     // length, and write only `out`.
@@ -92,7 +101,7 @@ pub fn add_halves(_: Adx, out: &mut [Word], wide: &[Word], modulus: &[Word]) {
                 "lea {modulus}, [{modulus} + 8*\\n]
                  lea {again}, [{again} + 8*\\n]\n"
             ),
-            single = in(reg) len % 4, fours = in(reg) len / 4,
+            LEN = const LEN, single = in(reg) len % 4, fours = in(reg) len / 4,
             out = inout(reg) out.as_mut_ptr() => _, modulus = inout(reg) modulus.as_ptr() => _,
             low = inout(reg) low.as_ptr() => _, high = inout(reg) high.as_ptr() => _,
             again = out(reg) _, word = out(reg) _, out("rcx") _, out("rdx") _,

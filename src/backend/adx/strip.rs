@@ -73,6 +73,19 @@ macro_rules! remaining_rows {
     ) };
 }
 
+/// The row that clears the lowest word of the window, with -1/m in rcx. `$keep` may use its factor.
+#[rustfmt::skip]
+macro_rules! quotient_row {
+    ($keep:literal) => { concat!(
+        "mov rdx, r8\n",
+        "imul rdx, rcx\n",
+        "mov rbx, r8\n",
+        "xor eax, eax\n",
+        $keep, "\n",
+        row!("{W}"),
+    ) };
+}
+
 /// Repeats `$line` for each register r\n of the window, whose word is at offset 8*(\n-8).
 #[rustfmt::skip]
 macro_rules! each_window_word {
@@ -151,12 +164,7 @@ pub fn reduce<const W: usize>(_: Adx, wide: &mut [Word], modulus: &[Word], neg_i
             each_window_word!("mov r\\n, [rdi + 8*(\\n-8)]"),
             // Find the quotient words against the low block of the modulus.
             ".rept {W}",
-            "mov rdx, r8",
-            "imul rdx, rcx",
-            "mov rbx, r8",
-            "xor eax, eax",
-            "mov [rdi], rdx",
-            row!("{W}"),
+            quotient_row!("mov [rdi], rdx"),
             "add rdi, 8",
             ".endr",
             // They become the block, and the rest of the modulus the long operand.
@@ -164,6 +172,28 @@ pub fn reduce<const W: usize>(_: Adx, wide: &mut [Word], modulus: &[Word], neg_i
             "lea rsi, [rdi - 8*{W}]",
             remaining_rows!(),
             each_window_word!("mov [rsi + 8*(\\n-8)], r\\n"),
+        );
+    }
+}
+
+/// The whole reduction for a modulus of exactly `W` words, which never leaves the window.
+#[inline(always)]
+pub fn reduce_whole<const W: usize>(_: Adx, out: &mut [Word], wide: &[Word], modulus: &[Word], neg_inverse: Word) {
+    assert!(W <= 8 && out.len() == W && wide.len() == 2 * W && modulus.len() == W);
+    // SAFETY: `Adx` proves the instructions. The block reads `wide` and `modulus` and writes `out`,
+    // each within the length just checked, and restores rbx, rbp and the stack pointer.
+    unsafe {
+        strip!(
+            result: wide.as_ptr(), block: modulus.as_ptr(), rcx: neg_inverse, end: out.as_mut_ptr(),
+            each_window_word!("mov r\\n, [rdi + 8*(\\n-8)]"),
+            ".rept {W}",
+            quotient_row!(""),
+            ".endr",
+            "xor edx, edx",
+            each_window_word!("adc r\\n, [rdi + 8*({W}+\\n-8)]"),
+            // Multiplying by the carry masks the modulus without touching the flags.
+            "adc edx, edx",
+            each_window_word!("mulx rbx, rax, [rsi + 8*(\\n-8)]\n sbb r\\n, rax\n mov [rbp + 8*(\\n-8)], r\\n"),
         );
     }
 }

@@ -44,7 +44,7 @@ impl<const P: usize> Carries<P> {
     /// Adds what is still carried to the line above the settled ones.
     #[inline]
     #[target_feature(enable = "avx512f")]
-    pub fn flush(self, line: Vector) -> Vector {
+    pub fn flush(&self, line: Vector) -> Vector {
         let ripples = self.ripple[0] | self.ripple[P - 1] << (P - 1);
         increment(add(line, shift_up(ZERO, self.excess, P)), ripples as u16)
     }

@@ -10,6 +10,7 @@ mod radix;
 mod reduce;
 mod rows;
 mod scan;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod vector;
@@ -34,13 +35,13 @@ impl Ifma {
 
     /// The bits by which the row kernel's R exceeds a modulus of `len` words.
     pub fn extra_radix_bits(self, len: usize) -> usize {
-        rows::Shape::new(len, 1).digits * radix::DIGIT_BITS - len * WORD_BITS
+        shape::Shape::new(len, 1).digits * radix::DIGIT_BITS - len * WORD_BITS
     }
 
     /// For moduli of `len` words in 1, 2 or 8 `lanes`.
     pub fn footprint(self, lanes: usize, len: usize) -> Footprint {
         match lanes {
-            1 | 2 => rows::Shape::new(len, lanes).footprint(),
+            1 | 2 => shape::Shape::new(len, lanes).footprint(),
             _ => batch::footprint(len),
         }
     }

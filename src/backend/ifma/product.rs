@@ -3,98 +3,99 @@
 //! A block multiplies a line of one factor by each digit in a line of the other. The products
 //! with digit r belong r digits higher, so each r has its own sum, and the sums are shifted into
 //! place once a result line, not once a block.
-//!
-//! `LINES` is the length of the factors, or 0 to take it from the slice.
 
+use super::carry::Carries;
+use super::shape::{Class, Shape};
 use super::vector::*;
 use core::arch::x86_64::*;
 
 /// The sums for one result line, by how many digits higher they belong.
+#[derive(Clone, Copy)]
 struct Column<const P: usize>([Vector; 9]);
 
 impl<const P: usize> Column<P> {
     const DIGITS: usize = 8 / P;
-    const EMPTY: Self = Self([ZERO; 9]);
-
-    /// Starts the next column with the sum that belongs a whole line higher.
-    #[inline(always)]
-    fn next(&self) -> Self {
-        let mut next = Self::EMPTY;
-        next.0[0] = self.0[Self::DIGITS];
-        next
-    }
-
-    /// With `half`, the upper half of `digits` is zero and is skipped.
-    #[inline]
-    #[target_feature(enable = "avx512ifma")]
-    fn add_block(&mut self, line: &Line, digits: &Line, half: bool) {
-        let line = load(line);
-        let mut add_row = |r: usize| {
-            let digit = broadcast::<P>(&digits[r * P..]);
-            self.0[r] = add_low(self.0[r], line, digit);
-            self.0[r + 1] = add_high(self.0[r + 1], line, digit);
-        };
-        for r in 0..Self::DIGITS / 2 {
-            add_row(r);
-        }
-        if !half {
-            for r in Self::DIGITS / 2..Self::DIGITS {
-                add_row(r);
-            }
-        }
-    }
 
     #[inline]
     #[target_feature(enable = "avx512f")]
-    fn total(&self, previous: &Self) -> Line {
-        let mut total = self.0[0];
-        for r in 1..Self::DIGITS {
-            total = add(total, shift_up(self.0[r], previous.0[r], r * P));
+    fn empty() -> Self {
+        Self([_mm512_setzero_si512(); 9])
+    }
+
+    /// Only the first `count` digits can be nonzero.
+    #[inline]
+    #[target_feature(enable = "avx512ifma")]
+    fn add_block<C: Class>(&mut self, line: &Line, digits: &Line, count: usize) {
+        let line = load(line);
+        for r in 0..Self::DIGITS {
+            // Where `count` is not a constant, one test a block is enough.
+            if (C::UNROLLED || r == Self::DIGITS / 2) && r >= count {
+                break;
+            }
+            let digit = broadcast::<P>(&digits[r * P..]);
+            self.0[r] = add_low(self.0[r], line, digit);
+            self.0[r + 1] = add_high(self.0[r + 1], line, digit);
         }
-        to_line(total)
     }
 }
 
-#[inline(always)]
-pub fn length<const LINES: usize>(factor: &[Line]) -> usize {
-    if LINES == 0 { factor.len() } else { LINES }
+/// Turns columns into lines, lowest first.
+struct Columns<const P: usize> {
+    current: Column<P>,
+    previous: Column<P>,
+    carries: Carries<P>,
 }
 
-/// `wide = a * b`, not normalised. With `half_top`, the upper half of the top lines is zero.
+impl<const P: usize> Columns<P> {
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    fn new() -> Self {
+        Self { current: Column::empty(), previous: Column::empty(), carries: Carries::NONE }
+    }
+
+    /// Line `index` of the product. The first `settled` lines are normalised here, so that the
+    /// wait for their carries passes while the later ones are multiplied.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512dq")]
+    fn finish(&mut self, index: usize, settled: usize) -> Line {
+        let mut total = self.current.0[0];
+        for r in 1..Column::<P>::DIGITS {
+            total = add(total, shift_up(self.current.0[r], self.previous.0[r], r * P));
+        }
+        (self.previous, self.current) = (self.current, Column::empty());
+        // This sum belongs a whole line higher.
+        self.current.0[0] = self.previous.0[Column::<P>::DIGITS];
+        to_line(match index.cmp(&settled) {
+            core::cmp::Ordering::Less => self.carries.settle(total),
+            core::cmp::Ordering::Equal => self.carries.flush(total),
+            core::cmp::Ordering::Greater => total,
+        })
+    }
+}
+
+/// `wide = a * b`, with the lines of the first folding round normalised.
 #[inline]
-#[target_feature(enable = "avx512ifma")]
-pub fn mul<const P: usize, const LINES: usize>(
-    wide: &mut [Line],
-    a: &[Line],
-    b: &[Line],
-    half_top: bool,
-) {
-    let len = length::<LINES>(a);
+#[target_feature(enable = "avx512ifma,avx512dq")]
+pub fn mul<const P: usize, C: Class>(shape: Shape, wide: &mut [Line], a: &[Line], b: &[Line]) {
+    let shape @ Shape { lines: len, first_round_lines, .. } = C::fix(shape);
     let (wide, a, b) = (&mut wide[..2 * len], &a[..len], &b[..len]);
-    let mut previous = Column::<P>::EMPTY;
-    for (index, out) in wide.iter_mut().enumerate() {
-        let mut column = previous.next();
+    let mut columns = Columns::<P>::new();
+    repeat!(C::UNROLLED, 2 * len, |index| {
         for j in (index + 1).saturating_sub(len)..len.min(index + 1) {
-            column.add_block(&a[index - j], &b[j], half_top && j == len - 1);
+            columns.current.add_block::<C>(&a[index - j], &b[j], shape.digits_from::<P>(j));
         }
-        *out = column.total(&previous);
-        previous = column;
-    }
+        wide[index] = columns.finish(index, first_round_lines);
+    });
 }
 
-/// `wide = a²`, not normalised, with each block off the diagonal computed once.
+/// As `mul` for `a * a`, with each block off the diagonal computed once.
 ///
 /// Line k meets itself and twice the number above it. `space` takes the digits of that double in
 /// two forms, because its lowest line lacks the bit that line k would have shifted in.
 #[inline]
-#[target_feature(enable = "avx512ifma")]
-pub fn square<const P: usize, const LINES: usize>(
-    wide: &mut [Line],
-    a: &[Line],
-    space: &mut [Line],
-    half_top: bool,
-) {
-    let len = length::<LINES>(a);
+#[target_feature(enable = "avx512ifma,avx512dq")]
+pub fn square<const P: usize, C: Class>(shape: Shape, wide: &mut [Line], a: &[Line], space: &mut [Line]) {
+    let shape @ Shape { lines: len, first_round_lines, .. } = C::fix(shape);
     let (wide, a) = (&mut wide[..2 * len], &a[..len]);
     let (doubled, doubled_alone) = space[..2 * len].split_at_mut(len);
     let mut lower_bits = _mm512_srli_epi64::<51>(load(&a[0]));
@@ -106,18 +107,16 @@ pub fn square<const P: usize, const LINES: usize>(
         lower_bits = bits;
     }
 
-    let mut previous = Column::<P>::EMPTY;
-    for (index, out) in wide.iter_mut().enumerate() {
-        let mut column = previous.next();
+    let mut columns = Columns::<P>::new();
+    repeat!(C::UNROLLED, 2 * len, |index| {
         let middle = index.div_ceil(2);
         if middle < len {
             let digits = if index % 2 == 0 { &a[middle] } else { &doubled_alone[middle] };
-            column.add_block(&a[index / 2], digits, half_top && middle == len - 1);
+            columns.current.add_block::<C>(&a[index / 2], digits, shape.digits_from::<P>(middle));
         }
         for j in middle + 1..len.min(index + 1) {
-            column.add_block(&a[index - j], &doubled[j], half_top && j == len - 1);
+            columns.current.add_block::<C>(&a[index - j], &doubled[j], shape.digits_from::<P>(j));
         }
-        *out = column.total(&previous);
-        previous = column;
-    }
+        wide[index] = columns.finish(index, first_round_lines);
+    });
 }

@@ -1,5 +1,6 @@
 //! Conversion between 64-bit words and 52-bit digits that lie `stride` words apart.
 
+use crate::ct;
 use crate::limbs::{self, WORD_BITS, Word};
 
 pub const DIGIT_BITS: usize = 52;
@@ -17,6 +18,7 @@ pub fn to_words(out: &mut [Word], element: &[u64], lane: usize, stride: usize) {
     let digit = |i: usize| limbs::word_at(element, i * stride + lane);
     for (i, word) in out.iter_mut().enumerate() {
         let (first, skipped) = (i * WORD_BITS / DIGIT_BITS, i * WORD_BITS % DIGIT_BITS);
+        let first = ct::scalar_index(first);
         let upper = digit(first + 1) | digit(first + 2) << DIGIT_BITS;
         *word = digit(first) >> skipped | upper << (DIGIT_BITS - skipped);
     }

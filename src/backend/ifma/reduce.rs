@@ -5,20 +5,17 @@
 //! Montgomery step, which brings the sum of the folded terms back to the size of m.
 
 use super::carry::Carries;
-use super::product::length;
+use super::shape::{Class, Lines, Shape};
 use super::vector::*;
 use core::arch::x86_64::*;
 
 pub struct Reducer<'a, const P: usize> {
+    pub shape: Shape,
     pub modulus: &'a [Line],
     /// -1/m modulo 2^52, in every position.
     pub neg_inverse: Line,
     /// ρ(group) down to ρ(1), each at most m and as long as the modulus.
     pub table: &'a mut [Line],
-    /// Digits folded at once. A multiple of a line, unless one round folds them all.
-    pub group: usize,
-    /// R is 2^52 to this power.
-    pub digits: usize,
 }
 
 impl<const P: usize> Reducer<'_, P> {
@@ -31,44 +28,39 @@ impl<const P: usize> Reducer<'_, P> {
         high.fill([0; 8]);
         low[0][..P].fill(1);
         for entry in self.table.chunks_exact_mut(len).rev() {
-            last_step::<P, 0>(entry, low, high, self.modulus, &self.neg_inverse);
+            last_step::<P, Lines<0>>(entry, low, high, self.modulus, &self.neg_inverse);
             low.copy_from_slice(entry);
         }
     }
 
     /// Sets `out` to a normalised number congruent to `wide / R` and below `wide / R + 47m`.
-    /// `wide` has one line beyond the product, and `space` is twice as long as `out`.
+    ///
+    /// `wide` has one line beyond the product, and the lines of the first round normalised.
+    /// `space` is twice as long as `out`.
     #[inline]
     #[target_feature(enable = "avx512ifma,avx512dq")]
-    pub fn reduce<const LINES: usize>(
-        &self,
-        out: &mut [Line],
-        wide: &mut [Line],
-        space: &mut [Line],
-    ) {
-        let len = length::<LINES>(self.modulus);
-        let (low, high) = space[..2 * len].split_at_mut(len);
+    pub fn reduce<C: Class>(&self, out: &mut [Line], wide: &mut [Line], space: &mut [Line]) {
+        let Shape { digits: mut left, lines: len, group, .. } = C::fix(self.shape);
+        let mut registers = [[0; 8]; 2 * MAX_TILE];
+        let (low, high) = if C::LINES > 0 { &mut registers } else { space }[..2 * len].split_at_mut(len);
         let mut wide = &mut wide[..2 * len + 1];
         wide[2 * len] = [0; 8];
 
-        let mut left = self.digits;
-        while left > self.group + 1 {
-            let group_lines = self.group * P / 8;
-            normalise::<P>(wide, group_lines);
-            let (digits, rest) = wide.split_at_mut(group_lines);
-            fold::<P, LINES>(low, high, digits.as_flattened(), self.table);
+        while left > group + 1 {
+            let (digits, rest) = wide.split_at_mut(group * P / 8);
+            fold::<P, C>(low, high, digits.as_flattened(), self.table);
             let mut below = ZERO;
-            for ((line, low), high) in rest.iter_mut().zip(&*low).zip(&*high) {
+            for ((line, low), high) in rest[..len].iter_mut().zip(&*low).zip(&*high) {
                 *line = to_line(add(add(load(line), load(low)), shift_up(load(high), below, P)));
                 below = load(high);
             }
             rest[len] = to_line(add(load(&rest[len]), shift_up(ZERO, below, P)));
-            (wide, left) = (rest, left - self.group);
+            (wide, left) = (rest, left - group);
+            normalise::<P>(wide, (if left > group + 1 { group } else { left } * P).div_ceil(8));
         }
 
-        normalise::<P>(wide, (left * P).div_ceil(8));
         let (digits, last) = wide.as_flattened().split_at((left - 1) * P);
-        fold::<P, LINES>(low, high, digits, &self.table[(self.group + 1 - left) * len..]);
+        fold::<P, C>(low, high, digits, &self.table[(group + 1 - left) * len..]);
         low[0] = to_line(add(load(&low[0]), first_digit::<P>(broadcast::<P>(last))));
 
         // The digits that remain start in the middle of a line.
@@ -78,7 +70,7 @@ impl<const P: usize> Reducer<'_, P> {
             let line = _mm512_permutex2var_epi64(load(&upper[k]), lanes, load(&upper[k + 1]));
             *high = to_line(add(load(high), line));
         }
-        last_step::<P, LINES>(out, low, high, self.modulus, &self.neg_inverse);
+        last_step::<P, C>(out, low, high, self.modulus, &self.neg_inverse);
     }
 }
 
@@ -96,44 +88,33 @@ pub fn normalise<const P: usize>(wide: &mut [Line], count: usize) {
 /// Sums the low and the high halves of the products of each digit with its table entry.
 #[inline]
 #[target_feature(enable = "avx512ifma")]
-fn fold<const P: usize, const LINES: usize>(
-    low: &mut [Line],
-    high: &mut [Line],
-    digits: &[u64],
-    table: &[Line],
-) {
-    if LINES > 0 {
-        return fold_tile::<P, LINES>(low, high, digits, table, 0);
+fn fold<const P: usize, C: Class>(low: &mut [Line], high: &mut [Line], digits: &[u64], table: &[Line]) {
+    if C::LINES > 0 {
+        return fold_tile::<P, C>(low, high, digits, table, 0);
     }
     for (start, width) in tiles(low.len()) {
-        with_width!(width, MAX_TILE, |WIDTH| fold_tile::<P, WIDTH>(
-            low, high, digits, table, start
-        ));
+        with_width!(width, MAX_TILE, |WIDTH| fold_tile::<P, Lines<WIDTH>>(low, high, digits, table, start));
     }
 }
 
 #[inline]
 #[target_feature(enable = "avx512ifma")]
-fn fold_tile<const P: usize, const WIDTH: usize>(
-    low: &mut [Line],
-    high: &mut [Line],
-    digits: &[u64],
-    mut table: &[Line],
-    start: usize,
-) {
-    let (mut low_sums, mut high_sums) = ([ZERO; WIDTH], [ZERO; WIDTH]);
-    for digit in digits.as_chunks::<P>().0 {
+fn fold_tile<const P: usize, Tile: Class>(low: &mut [Line], high: &mut [Line], digits: &[u64], table: &[Line], start: usize) {
+    let (mut low_sums, mut high_sums) = ([ZERO; MAX_TILE], [ZERO; MAX_TILE]);
+    let (digits, len) = (digits.as_chunks::<P>().0, low.len());
+    let mut table = &table[..digits.len() * len];
+    for digit in digits {
         let digit = broadcast::<P>(digit);
         let entry;
-        (entry, table) = table.split_at(low.len());
-        for (k, line) in entry[start..start + WIDTH].iter().enumerate() {
+        (entry, table) = table.split_at(len);
+        for (k, line) in entry[start..start + Tile::LINES].iter().enumerate() {
             // Without the barrier each instruction loads the line again.
             let line = barrier(load(line));
             low_sums[k] = add_low(low_sums[k], line, digit);
             high_sums[k] = add_high(high_sums[k], line, digit);
         }
     }
-    for k in 0..WIDTH {
+    for k in 0..Tile::LINES {
         low[start + k] = to_line(low_sums[k]);
         high[start + k] = to_line(high_sums[k]);
     }
@@ -142,25 +123,15 @@ fn fold_tile<const P: usize, const WIDTH: usize>(
 /// `out = (low + q·m) / 2^52 + high`, normalised, for the digit q that makes the division exact.
 #[inline]
 #[target_feature(enable = "avx512ifma,avx512dq")]
-fn last_step<const P: usize, const LINES: usize>(
-    out: &mut [Line],
-    low: &[Line],
-    high: &[Line],
-    modulus: &[Line],
-    neg_inverse: &Line,
-) {
-    let len = length::<LINES>(modulus);
+fn last_step<const P: usize, C: Class>(out: &mut [Line], low: &[Line], high: &[Line], modulus: &[Line], neg_inverse: &Line) {
+    let len = if C::LINES > 0 { C::LINES } else { modulus.len() };
     let (out, low, high, modulus) = (&mut out[..len], &low[..len], &high[..len], &modulus[..len]);
-    let quotient = add_low(ZERO, broadcast::<P>(&low[0]), load(neg_inverse));
+    let quotient = add_low(ZERO, spread_first::<P>(load(&low[0])), load(neg_inverse));
     let mut this = add_low(load(&low[0]), load(&modulus[0]), quotient);
     let mut dropped_excess = first_digit::<P>(excess_of(this));
     let mut carries = Carries::<P>::NONE;
     for k in 0..len {
-        let above = if k + 1 < len {
-            add_low(load(&low[k + 1]), load(&modulus[k + 1]), quotient)
-        } else {
-            ZERO
-        };
+        let above = if k + 1 < len { add_low(load(&low[k + 1]), load(&modulus[k + 1]), quotient) } else { ZERO };
         let sum = add(add_high(load(&high[k]), load(&modulus[k]), quotient), dropped_excess);
         out[k] = to_line(carries.settle(add(sum, shift_up(above, this, 8 - P))));
         (this, dropped_excess) = (above, ZERO);

@@ -3,79 +3,46 @@
 //! An element is normalised and below 64m. R is at least 256m, so the product of two elements
 //! contributes less than 16m after reduction, and the reduction itself less than 47m.
 
-use super::radix::{self, DIGIT_BITS};
+use super::radix;
+use super::shape::{Class, Exactly, Lines, Shape};
 use super::reduce::Reducer;
 use super::vector::*;
 use super::{Ifma, product, scan};
-use crate::backend::{Constants, Footprint, Kernel, MAX_LANES, Monoid};
+use crate::backend::{Constants, Kernel, MAX_LANES, Monoid};
 use crate::ct::Mask;
-use crate::limbs::{WORD_BITS, Word, carve};
-
-const SPARE_BITS: usize = 8;
+use crate::limbs::{Word, carve};
 
 /// An element is below m times 2 to this power.
 pub const EXCESS_BITS: usize = 6;
-
-/// Each digit folded in the last round can add m to the result.
-const MAX_GROUP: usize = 45;
-
-/// The folding table shares the first-level cache with the window table.
-const TABLE_LINES: usize = 256;
-
-#[derive(Clone, Copy)]
-pub struct Shape {
-    pub digits: usize,
-    pub lines: usize,
-    pub group: usize,
-}
-
-impl Shape {
-    /// For `operands` moduli of `len` words each.
-    pub fn new(len: usize, operands: usize) -> Self {
-        let digits = (len * WORD_BITS + SPARE_BITS).div_ceil(DIGIT_BITS);
-        let per_line = 8 / operands;
-        let lines = digits.div_ceil(per_line);
-        let (folded, most) = (digits - 1, (TABLE_LINES / lines).min(MAX_GROUP));
-        let group = if folded <= most {
-            folded
-        } else {
-            let rounds = folded.div_ceil((most / per_line).max(1) * per_line);
-            folded.div_ceil(rounds).next_multiple_of(per_line)
-        };
-        Self { digits, lines, group }
-    }
-
-    pub fn footprint(self) -> Footprint {
-        Footprint {
-            element: 8 * self.lines,
-            state: 8 * ((self.group + 7) * self.lines + 2),
-            scans_per_product: 3 * self.digits + 16,
-        }
-    }
-}
 
 /// What a product reads and scribbles on.
 struct Workspace<'a, const P: usize> {
     reducer: Reducer<'a, P>,
     wide: &'a mut [Line],
     space: &'a mut [Line],
-    half_top: bool,
 }
 
 /// Multiplies `acc` by the factor, or squares it. The caller must hold an `Ifma`.
 type Routine<const P: usize> = unsafe fn(&mut Workspace<'_, P>, &mut [Line], Option<&[Line]>);
 
 #[target_feature(enable = "avx512ifma,avx512dq")]
-fn montgomery<const P: usize, const LINES: usize>(
-    work: &mut Workspace<'_, P>,
-    acc: &mut [Line],
-    factor: Option<&[Line]>,
-) {
+fn montgomery<const P: usize, C: Class>(work: &mut Workspace<'_, P>, acc: &mut [Line], factor: Option<&[Line]>) {
     match factor {
-        Some(factor) => product::mul::<P, LINES>(work.wide, acc, factor, work.half_top),
-        None => product::square::<P, LINES>(work.wide, acc, work.space, work.half_top),
+        Some(factor) => product::mul::<P, C>(work.reducer.shape, work.wide, acc, factor),
+        None => product::square::<P, C>(work.reducer.shape, work.wide, acc, work.space),
     }
-    work.reducer.reduce::<LINES>(acc, work.wide, work.space);
+    work.reducer.reduce::<C>(acc, work.wide, work.space);
+}
+
+/// 512, 1024, 1536 and 2048 bits get routines of their own. For the rest, the length decides.
+fn routine_for<const P: usize>(shape: Shape) -> Routine<P> {
+    match shape.digits {
+        10 => montgomery::<P, Exactly<10, P>>,
+        20 => montgomery::<P, Exactly<20, P>>,
+        30 => montgomery::<P, Exactly<30, P>>,
+        40 => montgomery::<P, Exactly<40, P>>,
+        _ => with_width!(shape.lines, 0, |LINES| montgomery::<P, Lines<LINES>>),
+    }
 }
 
 pub struct RowKernel<'a, const P: usize> {
@@ -89,7 +56,7 @@ pub struct RowKernel<'a, const P: usize> {
 
 impl<'a, const P: usize> RowKernel<'a, P> {
     pub fn new(ifma: Ifma, moduli: &[Constants<'a>], mut state: &'a mut [Word]) -> Self {
-        let Shape { digits, lines: len, group } = Shape::new(moduli[0].modulus.len(), P);
+        let shape @ Shape { lines: len, group, .. } = Shape::new(moduli[0].modulus.len(), P);
         let [modulus, r_squared, unit, table] =
             [1, 1, 1, group].map(|count| carve(&mut state, 8 * len * count));
         let [wide, space] = [(); 2].map(|()| lines_mut(carve(&mut state, 8 * (2 * len + 1))));
@@ -103,9 +70,7 @@ impl<'a, const P: usize> RowKernel<'a, P> {
             modulus: lines(modulus),
             neg_inverse,
             table: lines_mut(table),
-            group,
-            digits,
-        };
+            shape };
         // SAFETY: `Ifma` proves the instructions.
         unsafe { reducer.fill_table(space) };
         Self {
@@ -113,8 +78,8 @@ impl<'a, const P: usize> RowKernel<'a, P> {
             moduli: core::array::from_fn(|lane| moduli[lane].modulus),
             r_squared,
             unit,
-            work: Workspace { reducer, wide, space, half_top: digits * P + 4 <= 8 * len },
-            routine: with_width!(len, 0, |LINES| montgomery::<P, LINES>),
+            work: Workspace { reducer, wide, space },
+            routine: routine_for(shape),
         }
     }
 }
@@ -197,7 +162,7 @@ fn sum_of_products<const P: usize>(
     let len = out.len();
     work.wide.fill([0; 8]);
     for (a, b) in a.chunks_exact(len).zip(b.chunks_exact(len)) {
-        product::mul::<P, 0>(work.space, a, b, work.half_top);
+        product::mul::<P, Lines<0>>(work.reducer.shape, work.space, a, b);
         // One carry pass a term keeps the lanes from overflowing.
         let mut below = ZERO;
         for (sum, term) in work.wide[..2 * len].iter_mut().zip(&*work.space) {
@@ -206,5 +171,6 @@ fn sum_of_products<const P: usize>(
             below = excess_of(total);
         }
     }
-    work.reducer.reduce::<0>(out, work.wide, work.space);
+    super::reduce::normalise::<P>(work.wide, work.reducer.shape.first_round_lines);
+    work.reducer.reduce::<Lines<0>>(out, work.wide, work.space);
 }

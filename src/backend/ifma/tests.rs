@@ -117,7 +117,7 @@ fn row_kernels_keep_their_bound_at_every_length() {
                 ifma,
                 lanes,
                 len,
-                rows::Shape::new(len, lanes).digits,
+                super::shape::Shape::new(len, lanes).digits,
                 1 << rows::EXCESS_BITS,
             );
         }

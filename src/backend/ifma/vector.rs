@@ -73,11 +73,25 @@ pub fn add_high(sum: Vector, a: Vector, b: Vector) -> Vector {
 #[inline]
 #[target_feature(enable = "avx512f")]
 pub fn broadcast<const P: usize>(words: &[u64]) -> Vector {
-    if P == 1 {
-        _mm512_set1_epi64(words[0] as i64)
-    } else {
-        _mm512_broadcast_i32x4(_mm_set_epi64x(words[1] as i64, words[0] as i64))
+    let digit = words[..P].as_ptr();
+    let vector;
+    // SAFETY: one AVX-512 F instruction, which reads the `P` words just checked. It is a plain
+    // load. From intrinsics the compiler makes shuffles, which compete with the products.
+    unsafe {
+        if P == 1 {
+            asm!("vpbroadcastq {}, [{}]", out(zmm_reg) vector, in(reg) digit, options(pure, readonly, nostack, preserves_flags));
+        } else {
+            asm!("vbroadcasti32x4 {}, [{}]", out(zmm_reg) vector, in(reg) digit, options(pure, readonly, nostack, preserves_flags));
+        }
     }
+    vector
+}
+
+/// The lowest digit of `x`, in every position.
+#[inline]
+#[target_feature(enable = "avx512f")]
+pub fn spread_first<const P: usize>(x: Vector) -> Vector {
+    if P == 1 { _mm512_broadcastq_epi64(_mm512_castsi512_si128(x)) } else { _mm512_shuffle_i64x2::<0>(x, x) }
 }
 
 /// `upper` moved up by `lanes`, 1 to 7, with the top lanes of `lower` moving in.
@@ -130,6 +144,22 @@ pub fn barrier(mut x: Vector) -> Vector {
     }
     x
 }
+
+/// Runs `$body` for each `$index` below `$count`. If `$unrolled`, which needs a `$count` of at most
+/// twice `MAX_TILE`, each index gets its own copy.
+macro_rules! repeat {
+    ($unrolled:expr, $count:expr, |$index:ident| $body:block) => {
+        if $unrolled {
+            repeat!(@copies $count, $index, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
+        } else {
+            for $index in 0..$count $body
+        }
+    };
+    (@copies $count:expr, $index:ident, $body:block, $($n:literal)+) => {
+        $(let $index: usize = $n; if $index < $count $body)+
+    };
+}
+pub(super) use repeat;
 
 /// The most lines whose sums stay in registers together.
 pub const MAX_TILE: usize = 10;
