@@ -107,7 +107,7 @@ pub(crate) fn declassify(secret: Word) -> Word {
 
 /// Returns `word`, about which the optimiser then knows nothing.
 #[inline(always)]
-fn barrier(word: Word) -> Word {
+pub(crate) fn barrier(word: Word) -> Word {
     let low = register_barrier(word as usize) as Word;
     if Word::BITS <= usize::BITS {
         return low;

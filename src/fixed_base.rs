@@ -3,7 +3,7 @@
 use crate::engine::Context;
 use crate::limbs::{AlignedBuffer, Word};
 use crate::modulus::{bit_count, integer_with, words_of};
-use crate::pow::{Exponent, comb::Comb};
+use crate::pow::{Exponent, comb, comb::Comb};
 use crate::{Error, OddModulus, limbs};
 use core::fmt;
 use crypto_bigint::UintRef;
@@ -104,9 +104,9 @@ impl Table {
 
     #[inline(never)]
     fn pow(&self, context: Context<'_>, out: &mut [Word], exponent: Exponent<'_>) {
-        context.with_kernel(2, &mut |kernel, space| {
-            let (acc, entry) = space.split_at_mut(context.element_len());
-            self.comb.pow(kernel, acc, &self.entries, exponent, entry);
+        context.with_kernel(1 + comb::SPACE, &mut |kernel, space| {
+            let (acc, space) = space.split_at_mut(context.element_len());
+            self.comb.pow(kernel, acc, &self.entries, exponent, space);
             kernel.export(out, acc);
         });
     }

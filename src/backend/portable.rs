@@ -1,18 +1,19 @@
 //! Products and Montgomery reduction in plain Rust, for 32- and 64-bit words.
 //!
-//! Short operands go row by row, which unrolls into registers. Long ones go column by column, which
-//! has no carry chain from product to product and stores each word once.
+//! The work is cut into strips. A strip multiplies a long operand by a block of up to four words,
+//! and keeps its running sum in a window of as many registers, so that a word of the result is
+//! loaded and stored once for every four products.
 
-use super::words::{self, Multiplier};
+use super::words::{self, Multiplier, in_strips};
 use super::{Constants, Job};
 use crate::ct::Mask;
-use crate::limbs::{self, WORD_BITS, Word, add_carry, add_multiple, mul_add};
-use crypto_bigint::WideWord;
+use crate::limbs::{self, WORD_BITS, Word, add_carry, mul_add};
 
 #[derive(Clone, Copy)]
 pub struct Portable;
 
 impl Portable {
+    /// Short moduli get kernels whose loops the compiler can unroll.
     pub fn run(self, constants: &Constants<'_>, state: &mut [Word], job: Job<'_>) {
         let run = match constants.modulus.len() {
             1 => words::run::<Self, 1>,
@@ -29,83 +30,19 @@ impl Portable {
     }
 }
 
-/// A sum of products, with their low and high words summed apart so that nothing overflows.
-#[derive(Default)]
-struct Column {
-    low: WideWord,
-    high: WideWord,
-}
-
-impl Column {
-    #[inline(always)]
-    fn add_word(&mut self, word: Word) {
-        self.low = self.low.wrapping_add(word.into());
-    }
-
-    #[inline(always)]
-    fn add_product(&mut self, a: Word, b: Word) {
-        let (low, high) = mul_add(a, b, 0, 0);
-        self.add_word(low);
-        self.high = self.high.wrapping_add(high.into());
-    }
-
-    /// Adds `a[0]` times the last of `b`, `a[1]` times the one before, and so on.
-    #[inline(always)]
-    fn add_diagonal(&mut self, a: &[Word], b: &[Word]) {
-        let ((a_fours, a_rest), (b_rest, b_fours)) = (a.as_chunks::<4>(), b[b.len() - a.len()..].as_rchunks::<4>());
-        for (&a, &b) in a_rest.iter().zip(b_rest.iter().rev()) {
-            self.add_product(a, b);
-        }
-        for (a, b) in a_fours.iter().zip(b_fours.iter().rev()) {
-            for k in 0..4 {
-                self.add_product(a[k], b[3 - k]);
-            }
-        }
-    }
-
-    /// Takes the lowest word, and leaves the rest as the start of the next column.
-    #[inline(always)]
-    fn shift(&mut self) -> Word {
-        let word = self.low as Word;
-        *self = Self { low: (self.low >> WORD_BITS).wrapping_add(self.high), high: 0 };
-        word
-    }
-}
-
 impl Multiplier for Portable {
     const IN_REGISTERS: bool = true;
 
     #[inline(always)]
     fn mul<const LEN: usize>(self, wide: &mut [Word], a: &[Word], b: &[Word]) {
-        let (len, mut column) = (a.len(), Column::default());
-        if LEN > 0 {
-            wide[..len].fill(0);
-            for (row, &factor) in b.iter().enumerate() {
-                wide[row + len] = add_multiple(&mut wide[row..row + len], a, factor);
-            }
-            return;
-        }
-        for (index, out) in wide.iter_mut().enumerate() {
-            let (start, end) = ((index + 1).saturating_sub(len), len.min(index + 1));
-            column.add_diagonal(&a[start..end], &b[..end]);
-            *out = column.shift();
-        }
+        wide[..a.len()].fill(0);
+        in_strips!(b.len(), 4 or 1 2 3, |start| mul_strip(&mut wide[start..], a, &b[start..]));
     }
 
     #[inline(always)]
     fn square<const LEN: usize>(self, wide: &mut [Word], a: &[Word]) {
-        let (len, mut column) = (a.len(), Column::default());
-        if LEN > 0 {
-            wide[..len].fill(0);
-            for (row, &factor) in a.iter().enumerate() {
-                wide[row + len] = add_multiple(&mut wide[2 * row + 1..row + len], &a[row + 1..], factor);
-            }
-        } else {
-            for (index, out) in wide.iter_mut().enumerate() {
-                column.add_diagonal(&a[(index + 1).saturating_sub(len)..index.div_ceil(2)], &a[..len.min(index + 1)]);
-                *out = column.shift();
-            }
-        }
+        wide[..a.len()].fill(0);
+        in_strips!(a.len(), 4 or 1 2 3, |start| cross_strip(&mut wide[2 * start..], &a[start..]));
         // Each cross product was computed once: double them and add the squares.
         let (mut shifted_out, mut carry) = (0, 0);
         for (pair, &word) in wide.as_chunks_mut::<2>().0.iter_mut().zip(a) {
@@ -118,40 +55,82 @@ impl Multiplier for Portable {
     }
 
     #[inline(always)]
-    fn reduce<const LEN: usize>(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
-        let carry = if LEN > 0 { reduce_by_rows(out, wide, modulus, neg_inverse) } else { reduce_by_columns(out, wide, modulus, neg_inverse) };
+    fn reduce<const LEN: usize>(
+        self,
+        out: &mut [Word],
+        wide: &mut [Word],
+        modulus: &[Word],
+        neg_inverse: Word,
+    ) {
+        in_strips!(modulus.len(), 4 or 1 2 3, |start| reduce_strip(&mut wide[start..], modulus, neg_inverse));
+        let (carries, upper) = wide.split_at(modulus.len());
+        let mut carry = 0;
+        for ((out, &upper), &carried) in out.iter_mut().zip(upper).zip(carries) {
+            (*out, carry) = add_carry(upper, carried, carry);
+        }
         limbs::sub_if(Mask::from_low_bit(carry), out, modulus);
     }
 }
 
+/// Adds `word + factor * block` to `window`, which is as long as `block`, and moves it down by the
+/// word that is returned.
 #[inline(always)]
-fn reduce_by_rows(out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word) -> Word {
-    let len = modulus.len();
-    for row in 0..len {
-        let quotient = wide[row].wrapping_mul(neg_inverse);
-        // The word just cleared keeps the row's carry, which belongs `len` words higher.
-        wide[row] = add_multiple(&mut wide[row..row + len], modulus, quotient);
+fn row(window: &mut [Word], block: &[Word], factor: Word, word: Word) -> Word {
+    let (lowest, mut carry) = mul_add(block[0], factor, window[0], word);
+    for j in 1..block.len() {
+        (window[j - 1], carry) = mul_add(block[j], factor, window[j], carry);
     }
-    let (carries, upper) = wide.split_at(len);
-    out.copy_from_slice(upper);
-    limbs::add(out, carries)
+    window[block.len() - 1] = carry;
+    lowest
 }
 
 #[inline(always)]
-fn reduce_by_columns(out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word) -> Word {
-    // Each low word gives way to the quotient word that clears it.
-    let ((quotient, upper), mut column) = (wide.split_at_mut(modulus.len()), Column::default());
-    for index in 0..modulus.len() {
-        column.add_word(quotient[index]);
-        column.add_diagonal(&quotient[..index], &modulus[..=index]);
-        quotient[index] = (column.low as Word).wrapping_mul(neg_inverse);
-        column.add_product(quotient[index], modulus[0]);
-        column.shift();
+fn rows<const W: usize>(
+    window: &mut [Word; W],
+    block: &[Word; W],
+    wide: &mut [Word],
+    factors: &[Word],
+) {
+    for (word, &factor) in wide.iter_mut().zip(factors) {
+        *word = row(window, block, factor, *word);
     }
-    for (index, (out, &word)) in out.iter_mut().zip(&*upper).enumerate() {
-        column.add_word(word);
-        column.add_diagonal(&quotient[index + 1..], modulus);
-        *out = column.shift();
+}
+
+#[inline(always)]
+fn first<const W: usize>(words: &[Word]) -> [Word; W] {
+    *words.first_chunk().expect("a strip lies within its operands")
+}
+
+/// `wide[..a.len() + W] = wide[..a.len()] + a * b[..W]`.
+#[inline(always)]
+fn mul_strip<const W: usize>(wide: &mut [Word], a: &[Word], b: &[Word]) {
+    let mut window = [0; W];
+    rows(&mut window, &first(b), wide, a);
+    wide[a.len()..][..W].copy_from_slice(&window);
+}
+
+/// Adds each `a[i] * a[j]` with `i < W` and `i < j` to `wide[..a.len()]`, at word `i + j`, and
+/// writes the `W` words above.
+#[inline(always)]
+fn cross_strip<const W: usize>(wide: &mut [Word], a: &[Word]) {
+    let (mut window, block) = ([0; W], first(a));
+    // Within the block, word j meets only the j words below it.
+    for j in 1..W {
+        wide[j] = row(&mut window, &block[..j], block[j], wide[j]);
     }
-    column.shift()
+    rows(&mut window, &block, &mut wide[W..], &a[W..]);
+    wide[a.len()..][..W].copy_from_slice(&window);
+}
+
+/// Adds to `wide[..modulus.len()]` the multiple of `modulus` that clears its low `W` words. Those
+/// words then take the `W` words carried out of the top.
+#[inline(always)]
+fn reduce_strip<const W: usize>(wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
+    let (mut window, mut quotient) = (first::<W>(wide), [0; W]);
+    for digit in &mut quotient {
+        *digit = window[0].wrapping_mul(neg_inverse);
+        row(&mut window, &modulus[..W], *digit, 0);
+    }
+    rows(&mut window, &quotient, &mut wide[W..], &modulus[W..]);
+    wide[..W].copy_from_slice(&window);
 }

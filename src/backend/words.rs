@@ -17,11 +17,33 @@ pub trait Multiplier: Copy {
     fn square<const LEN: usize>(self, wide: &mut [Word], a: &[Word]);
 
     /// `out = (wide + q·m) / R` for the q < R that makes this exact, less m if it reaches R.
-    fn reduce<const LEN: usize>(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word);
+    fn reduce<const LEN: usize>(
+        self,
+        out: &mut [Word],
+        wide: &mut [Word],
+        modulus: &[Word],
+        neg_inverse: Word,
+    );
 }
 
+/// Calls `$strip::<W>` at each `$start` in `0..$len`: `$full` words wide, then once for the rest.
+macro_rules! in_strips {
+    ($len:expr, $full:literal or $($rest:literal)+, |$start:ident| $strip:ident $arguments:tt) => {
+        let mut $start = 0;
+        while $start + $full <= $len {
+            $strip::<$full> $arguments;
+            $start += $full;
+        }
+        match $len % $full {
+            $($rest => $strip::<$rest> $arguments,)+
+            _ => {}
+        }
+    };
+}
+pub(super) use in_strips;
+
 pub fn footprint(len: usize) -> Footprint {
-    Footprint { element: len, state: 4 * len, scans_per_product: 6 * len + 8 }
+    Footprint { element: len, state: 4 * len + 2, scans_per_product: 6 * len + 8 }
 }
 
 /// Runs `job` on the kernel for exactly `LEN` words, or for any length if `LEN` is 0.
@@ -54,7 +76,11 @@ impl<M: Multiplier, const LEN: usize> WordKernel<'_, M, LEN> {
     fn reduce_with(&mut self, acc: &mut [Word], fill: impl FnOnce(M, &mut [Word], &[Word])) {
         let len = self.len();
         let mut local = [[0; LEN]; 2];
-        let wide = if LEN > 0 && M::IN_REGISTERS { local.as_flattened_mut() } else { &mut self.wide[..2 * len] };
+        let wide = if LEN > 0 && M::IN_REGISTERS {
+            local.as_flattened_mut()
+        } else {
+            &mut self.wide[..2 * len]
+        };
         fill(self.multiplier, wide, &acc[..len]);
         let Constants { modulus, neg_inverse, .. } = self.constants;
         self.multiplier.reduce::<LEN>(&mut acc[..len], wide, &modulus[..len], neg_inverse);
@@ -69,7 +95,9 @@ impl<M: Multiplier, const LEN: usize> Monoid for WordKernel<'_, M, LEN> {
 
     #[inline(never)]
     fn mul(&mut self, acc: &mut [Word], factor: &[Word]) {
-        self.reduce_with(acc, |multiplier, wide, a| multiplier.mul::<LEN>(wide, a, &factor[..a.len()]));
+        self.reduce_with(acc, |multiplier, wide, a| {
+            multiplier.mul::<LEN>(wide, a, &factor[..a.len()])
+        });
     }
 
     fn square(&mut self, acc: &mut [Word]) {
@@ -111,15 +139,39 @@ impl<M: Multiplier, const LEN: usize> Kernel for WordKernel<'_, M, LEN> {
     fn dot(&mut self, out: &mut [Word], a: &[Word], b: &[Word]) {
         let len = self.len();
         let modulus = &self.constants.modulus[..len];
-        let (sum, term) = (&mut self.wide[..2 * len], &mut self.spare[..2 * len]);
+        let mut local = [[[0; LEN]; 2]; 2];
+        let [sum, term] = if LEN > 0 && M::IN_REGISTERS {
+            local.each_mut().map(|wide| wide.as_flattened_mut())
+        } else {
+            [&mut self.wide[..2 * len], &mut self.spare[..2 * len]]
+        };
         sum.fill(0);
+        let mut top: Word = 0;
         for (a, b) in a.chunks_exact(len).zip(b.chunks_exact(len)) {
             self.multiplier.mul::<LEN>(term, a, b);
-            // Keeping the sum below m·R leaves one reduction for all terms.
-            let carry = limbs::add(sum, term);
-            limbs::reduce_once(&mut sum[len..], carry, modulus);
+            top = top.wrapping_add(limbs::add(sum, term));
         }
-        self.multiplier.reduce::<LEN>(&mut out[..len], sum, modulus, self.constants.neg_inverse);
+        if LEN > 0 && M::IN_REGISTERS {
+            self.wide.copy_from_slice(local[0].as_flattened());
+        }
+
+        // Each term is below m·R. Bringing the sum below that leaves one reduction for them all.
+        let (upper, space) = self.spare[..2 * len + 2].split_at_mut(len + 1);
+        upper[..len].copy_from_slice(&self.wide[len..]);
+        upper[len] = top;
+        limbs::reduce_excess(
+            upper,
+            modulus,
+            (a.len() / len).next_power_of_two().ilog2() as usize,
+            space,
+        );
+        self.wide[len..].copy_from_slice(&upper[..len]);
+        self.multiplier.reduce::<LEN>(
+            &mut out[..len],
+            self.wide,
+            modulus,
+            self.constants.neg_inverse,
+        );
         limbs::reduce_once(&mut out[..len], 0, modulus);
     }
 }

@@ -18,6 +18,10 @@ pub(crate) struct Task<'a> {
 pub(crate) fn pow_many(tasks: &mut dyn ExactSizeIterator<Item = Task<'_>>) {
     while let Some(first) = tasks.next() {
         let unit = first.context.plan.for_count(1 + tasks.len());
+        if unit.lanes() == 1 {
+            first.context.pow(first.value, first.exponent, Method::Window);
+            continue;
+        }
         let mut moduli = [first.context.constants; MAX_LANES];
         let mut exponents = [first.exponent; MAX_LANES];
         let mut values: [&mut [Word]; MAX_LANES] = Default::default();

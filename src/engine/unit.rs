@@ -9,8 +9,8 @@ use crate::{Backend, Error};
 
 // The crossovers, in bits. `benches/sweep.rs` checks them at every width.
 const ADX_FROM: usize = 256;
-const ROWS_FROM: usize = 448;
-const PAIRS: core::ops::RangeInclusive<usize> = 256..=8192;
+const ROWS_FROM: usize = 384;
+const PAIRS: core::ops::RangeInclusive<usize> = 320..=1024;
 const BATCHES: core::ops::RangeInclusive<usize> = 128..=4096;
 /// From here a single product repays the setup of the row kernel.
 const LONE_ROWS_FROM: usize = 3072;
@@ -134,8 +134,10 @@ impl Plan {
         let bits = self.len * WORD_BITS;
         // Idle lanes cost as much as busy ones. This many powers pay for all eight.
         let enough = match bits {
-            ..=512 => 4,
+            ..=128 => 5,
+            129..=512 => 4,
             513..=1024 => 6,
+            1025..=2048 => 7,
             _ => 8,
         };
         match self.vector {

@@ -121,6 +121,17 @@ pub fn reduce_once(x: &mut [Word], carry: Word, modulus: &[Word]) {
     add_if(Mask::from_low_bit(borrow & !carry), x, modulus);
 }
 
+/// Reduces `x`, which is one word longer than `modulus` and below `modulus << excess_bits`.
+/// `space` is as long as `x`.
+#[inline]
+pub fn reduce_excess(x: &mut [Word], modulus: &[Word], excess_bits: usize, space: &mut [Word]) {
+    for shift in (0..excess_bits).rev() {
+        space.fill(0);
+        add_multiple(space, modulus, 1 << shift);
+        reduce_once(x, 0, space);
+    }
+}
+
 /// `acc = acc + other mod modulus`, for reduced operands.
 #[inline(never)]
 pub fn add_mod(acc: &mut [Word], other: &[Word], modulus: &[Word]) {

@@ -116,8 +116,11 @@ impl BoxedModulus {
             return Err(Error::LengthMismatch);
         }
         for (value, base) in out.iter_mut().zip(bases) {
-            value.zeroize();
-            *value = integer_with(self, |context, value| context.fit(value, base.as_words()));
+            if value.nlimbs() != self.modulus.len() {
+                value.zeroize();
+                *value = self.zero_integer();
+            }
+            self.context().fit(value.as_mut_words(), base.as_words());
         }
         engine::pow_many(&mut out.iter_mut().zip(exponents).map(|(value, exponent)| Task {
             context: self.context(),

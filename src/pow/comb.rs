@@ -10,6 +10,13 @@ use crate::limbs::Word;
 const TEETH: usize = 5;
 const MAX_TABLES: usize = 16;
 
+/// Each table is scanned for this many offsets in a row, into a partial product for each, so that
+/// it comes into the first-level cache once for all of them.
+const OFFSETS: usize = 13;
+
+/// Elements of space that a power needs.
+pub const SPACE: usize = OFFSETS + 1;
+
 #[derive(Clone, Copy)]
 pub struct Comb {
     tables: usize,
@@ -44,7 +51,7 @@ impl Comb {
         }
     }
 
-    /// Sets `out` to the base to `exponent`. `entry` is one element of space.
+    /// Sets `out` to the base to `exponent`. `space` is `SPACE` elements.
     #[inline(never)]
     pub fn pow(
         self,
@@ -52,19 +59,33 @@ impl Comb {
         out: &mut [Word],
         tables: &[Word],
         exponent: Exponent<'_>,
-        entry: &mut [Word],
+        space: &mut [Word],
     ) {
-        let used = exponent.bits().div_ceil(TEETH * self.span);
+        let len = out.len();
+        let (entry, partials) = space.split_at_mut(len);
+        let tables =
+            tables.chunks(len << TEETH).take(exponent.bits().div_ceil(TEETH * self.span).max(1));
         monoid.set_one(out);
-        for offset in (0..self.span).rev() {
-            monoid.square(out);
-            for (number, table) in tables.chunks(out.len() << TEETH).take(used).enumerate() {
-                let bit = |tooth: usize| {
-                    exponent.digit((number * TEETH + tooth) * self.span + offset, 1) << tooth
-                };
-                let index = (0..TEETH).fold(0, |index, tooth| index | bit(tooth));
-                monoid.lookup(entry, table, &[index; MAX_LANES]);
-                monoid.mul(out, entry);
+        for first in (0..self.span).step_by(OFFSETS).rev() {
+            let partials = &mut partials[..(self.span - first).min(OFFSETS) * len];
+            for (number, table) in tables.clone().enumerate() {
+                for (offset, partial) in (first..).zip(partials.chunks_exact_mut(len)) {
+                    let bit = |tooth: usize| {
+                        exponent.digit((number * TEETH + tooth) * self.span + offset, 1) << tooth
+                    };
+                    let indices =
+                        [(0..TEETH).fold(0, |index, tooth| index | bit(tooth)); MAX_LANES];
+                    if number == 0 {
+                        monoid.lookup(partial, table, &indices);
+                    } else {
+                        monoid.lookup(entry, table, &indices);
+                        monoid.mul(partial, entry);
+                    }
+                }
+            }
+            for partial in partials.chunks_exact(len).rev() {
+                monoid.square(out);
+                monoid.mul(out, partial);
             }
         }
     }

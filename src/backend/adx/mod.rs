@@ -3,9 +3,10 @@
 mod passes;
 mod strip;
 
-use crate::backend::words::{self, Multiplier};
+use crate::backend::words::{self, Multiplier, in_strips};
 use crate::backend::{Constants, Job};
 use crate::limbs::Word;
+use strip::{cross_strip, mul_strip, reduce_strip};
 
 cpufeatures::new!(cpuid_adx, "adx", "bmi2");
 
@@ -35,49 +36,34 @@ impl Adx {
     }
 }
 
-/// Calls `strip::$step` at each `$start` in `0..$len`: eight words wide, then once for the rest.
-macro_rules! in_strips {
-    ($len:expr, |$start:ident| $step:ident $arguments:tt) => {
-        let mut $start = 0;
-        while $start + 8 <= $len {
-            strip::$step::<8> $arguments;
-            $start += 8;
-        }
-        match $len % 8 {
-            1 => strip::$step::<1> $arguments,
-            2 => strip::$step::<2> $arguments,
-            3 => strip::$step::<3> $arguments,
-            4 => strip::$step::<4> $arguments,
-            5 => strip::$step::<5> $arguments,
-            6 => strip::$step::<6> $arguments,
-            7 => strip::$step::<7> $arguments,
-            _ => {}
-        }
-    };
-}
-
 impl Multiplier for Adx {
     const IN_REGISTERS: bool = false;
 
     #[inline(always)]
     fn mul<const LEN: usize>(self, wide: &mut [Word], a: &[Word], b: &[Word]) {
         wide[..a.len()].fill(0);
-        in_strips!(b.len(), |start| mul(self, &mut wide[start..], a, &b[start..]));
+        in_strips!(b.len(), 8 or 1 2 3 4 5 6 7, |start| mul_strip(self, &mut wide[start..], a, &b[start..]));
     }
 
     #[inline(always)]
     fn square<const LEN: usize>(self, wide: &mut [Word], a: &[Word]) {
         wide[..a.len()].fill(0);
-        in_strips!(a.len(), |start| cross_products(self, &mut wide[2 * start..], &a[start..]));
+        in_strips!(a.len(), 8 or 1 2 3 4 5 6 7, |start| cross_strip(self, &mut wide[2 * start..], &a[start..]));
         passes::double_and_add_squares::<LEN>(self, wide, a);
     }
 
     #[inline(always)]
-    fn reduce<const LEN: usize>(self, out: &mut [Word], wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
+    fn reduce<const LEN: usize>(
+        self,
+        out: &mut [Word],
+        wide: &mut [Word],
+        modulus: &[Word],
+        neg_inverse: Word,
+    ) {
         if matches!(LEN, 1..=8) {
             return strip::reduce_whole::<LEN>(self, out, wide, modulus, neg_inverse);
         }
-        in_strips!(modulus.len(), |start| reduce(self, &mut wide[start..], modulus, neg_inverse));
+        in_strips!(modulus.len(), 8 or 1 2 3 4 5 6 7, |start| reduce_strip(self, &mut wide[start..], modulus, neg_inverse));
         passes::add_halves::<LEN>(self, out, wide, modulus);
     }
 }

@@ -113,7 +113,7 @@ macro_rules! strip {
 
 /// `wide[..a.len() + W] = wide[..a.len()] + a * b[..W]`.
 #[inline(always)]
-pub fn mul<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word], b: &[Word]) {
+pub fn mul_strip<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word], b: &[Word]) {
     let (wide, b) = (&mut wide[..a.len() + W], &b[..W]);
     // SAFETY: `Adx` proves the instructions. The block reads `a` and `b` and writes `wide`, each
     // within the length just checked, and restores rbx, rbp and the stack pointer.
@@ -130,10 +130,10 @@ pub fn mul<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word], b: &[Word]) {
 /// Adds each `a[i] * a[j]` with `i < W` and `i < j` to `wide[..a.len()]`, at word `i + j`, and
 /// writes the `W` words above.
 #[inline(always)]
-pub fn cross_products<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word]) {
+pub fn cross_strip<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word]) {
     assert!(W <= a.len());
     let wide = &mut wide[1..a.len() + W];
-    // SAFETY: as for `mul`. There are `a.len() - 1` rows, and the block is `a[..W]`.
+    // SAFETY: as for `mul_strip`. There are `a.len() - 1` rows, and the block is `a[..W]`.
     unsafe {
         strip!(
             result: wide.as_mut_ptr(), block: a.as_ptr(), rcx: a[1..].as_ptr(), end: a.as_ptr_range().end,
@@ -153,7 +153,12 @@ pub fn cross_products<const W: usize>(_: Adx, wide: &mut [Word], a: &[Word]) {
 /// Adds to `wide[..modulus.len()]` the multiple of `modulus` that clears its low `W` words. Those
 /// words then take the `W` words carried out of the top.
 #[inline(always)]
-pub fn reduce<const W: usize>(_: Adx, wide: &mut [Word], modulus: &[Word], neg_inverse: Word) {
+pub fn reduce_strip<const W: usize>(
+    _: Adx,
+    wide: &mut [Word],
+    modulus: &[Word],
+    neg_inverse: Word,
+) {
     assert!(W <= modulus.len());
     let wide = &mut wide[..modulus.len()];
     // SAFETY: `Adx` proves the instructions. The block reads `modulus` and writes `wide`, which
@@ -178,7 +183,13 @@ pub fn reduce<const W: usize>(_: Adx, wide: &mut [Word], modulus: &[Word], neg_i
 
 /// The whole reduction for a modulus of exactly `W` words, which never leaves the window.
 #[inline(always)]
-pub fn reduce_whole<const W: usize>(_: Adx, out: &mut [Word], wide: &[Word], modulus: &[Word], neg_inverse: Word) {
+pub fn reduce_whole<const W: usize>(
+    _: Adx,
+    out: &mut [Word],
+    wide: &[Word],
+    modulus: &[Word],
+    neg_inverse: Word,
+) {
     assert!(W <= 8 && out.len() == W && wide.len() == 2 * W && modulus.len() == W);
     // SAFETY: `Adx` proves the instructions. The block reads `wide` and `modulus` and writes `out`,
     // each within the length just checked, and restores rbx, rbp and the stack pointer.

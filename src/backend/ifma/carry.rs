@@ -1,42 +1,80 @@
 //! Settling carries across the lanes of the row kernel.
 
+use super::shape::Class;
 use super::vector::*;
-use core::arch::x86_64::*;
+use core::arch::{asm, x86_64::*};
 
 /// Normalises consecutive lines, lowest first, so that every digit is below 2^52.
 pub struct Carries<const P: usize> {
     /// The bits above 52 in the lanes of the previous line.
     excess: Vector,
     /// For each operand, the single bit that rippled out of the previous line.
-    ripple: [u32; P],
+    ripple: [u16; P],
 }
 
 impl<const P: usize> Carries<P> {
     pub const NONE: Self = Self { excess: ZERO, ripple: [0; P] };
 
-    /// Lanes that belong to the first operand.
-    const FIRST: u32 = if P == 1 { 0xff } else { 0x55 };
-
     /// The next line, normalised. Its lanes may hold any 64-bit value.
     #[inline]
     #[target_feature(enable = "avx512f,avx512dq")]
-    pub fn settle(&mut self, line: Vector) -> Vector {
+    pub fn settle<C: Class>(&mut self, line: Vector) -> Vector {
         let excess = excess_of(line);
         let sum = add(digit_of(line), shift_up(excess, self.excess, P));
         self.excess = excess;
 
         // Each lane is now below 2^52 + 2^12, so it generates a carry, passes one on, or absorbs
         // it. An integer addition with one bit a lane ripples them all at once.
+        if P == 1 && matches!(C::LINES, 1..=3) {
+            self.ripple_in_masks(sum)
+        } else {
+            self.ripple_in_integers(sum)
+        }
+    }
+
+    /// Takes half as long, which is what counts for a short element. For one operand only.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512dq")]
+    fn ripple_in_masks(&mut self, sum: Vector) -> Vector {
+        let mut digits = digit_of(sum);
+        // SAFETY: register-only AVX-512 F and DQ instructions.
+        unsafe {
+            asm!(
+                "vpcmpnleuq {generates}, {sum}, {largest}",
+                "vpcmpnltuq {either}, {sum}, {largest}",
+                "kaddw {ripple}, {ripple}, {generates}",
+                "kxorw {generates}, {generates}, {either}",
+                "kaddw {ripple}, {ripple}, {either}",
+                "kxorw {either}, {ripple}, {generates}",
+                "vpandq {digits}{{{either}}}, {incremented}, {largest}",
+                "kshiftrw {ripple}, {ripple}, 8",
+                sum = in(zmm_reg) sum,
+                incremented = in(zmm_reg) add(sum, _mm512_set1_epi64(1)),
+                largest = in(zmm_reg) DIGIT_MASKS,
+                digits = inout(zmm_reg) digits,
+                ripple = inout(kreg) self.ripple[0],
+                generates = out(kreg) _,
+                either = out(kreg) _,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        digits
+    }
+
+    /// Leaves the vector units free, which is what counts for a long element.
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512dq")]
+    fn ripple_in_integers(&mut self, sum: Vector) -> Vector {
         let generates = u32::from(_mm512_cmpgt_epu64_mask(sum, DIGIT_MASKS));
         let passes = u32::from(_mm512_cmpeq_epu64_mask(sum, DIGIT_MASKS));
         let mut receives = 0;
-        for (operand, ripple) in self.ripple.iter_mut().enumerate() {
-            let own = Self::FIRST << operand;
+        for (ripple, own) in self.ripple.iter_mut().zip([if P == 1 { 0xff } else { 0x55 }, 0xaa]) {
             // The other operand's lanes pass everything on.
             let passes = passes | (own ^ 0xff);
-            let total = ((generates & own) << 1).wrapping_add(passes).wrapping_add(*ripple);
+            let total =
+                ((generates & own) << 1).wrapping_add(passes).wrapping_add((*ripple).into());
             receives |= (total ^ passes) & own;
-            *ripple = total >> 8;
+            *ripple = (total >> 8) as u16;
         }
         digit_of(increment(sum, receives as u16))
     }
@@ -46,6 +84,6 @@ impl<const P: usize> Carries<P> {
     #[target_feature(enable = "avx512f")]
     pub fn flush(&self, line: Vector) -> Vector {
         let ripples = self.ripple[0] | self.ripple[P - 1] << (P - 1);
-        increment(add(line, shift_up(ZERO, self.excess, P)), ripples as u16)
+        increment(add(line, shift_up(ZERO, self.excess, P)), ripples)
     }
 }

@@ -18,9 +18,9 @@ mod vector;
 use crate::backend::{Adx, Constants, Footprint, Job};
 use crate::limbs::{WORD_BITS, Word};
 
-cpufeatures::new!(cpuid_ifma, "avx512f", "avx512dq", "avx512ifma");
+cpufeatures::new!(cpuid_ifma, "avx512f", "avx512dq", "avx512vl", "avx512ifma");
 
-/// Proof that the processor has AVX-512 F, DQ and IFMA.
+/// Proof that the processor has AVX-512 F, DQ, VL and IFMA.
 #[derive(Clone, Copy)]
 pub struct Ifma(());
 

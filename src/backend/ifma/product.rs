@@ -57,7 +57,7 @@ impl<const P: usize> Columns<P> {
     /// wait for their carries passes while the later ones are multiplied.
     #[inline]
     #[target_feature(enable = "avx512f,avx512dq")]
-    fn finish(&mut self, index: usize, settled: usize) -> Line {
+    fn finish<C: Class>(&mut self, index: usize, settled: usize) -> Line {
         let mut total = self.current.0[0];
         for r in 1..Column::<P>::DIGITS {
             total = add(total, shift_up(self.current.0[r], self.previous.0[r], r * P));
@@ -66,7 +66,7 @@ impl<const P: usize> Columns<P> {
         // This sum belongs a whole line higher.
         self.current.0[0] = self.previous.0[Column::<P>::DIGITS];
         to_line(match index.cmp(&settled) {
-            core::cmp::Ordering::Less => self.carries.settle(total),
+            core::cmp::Ordering::Less => self.carries.settle::<C>(total),
             core::cmp::Ordering::Equal => self.carries.flush(total),
             core::cmp::Ordering::Greater => total,
         })
@@ -84,7 +84,7 @@ pub fn mul<const P: usize, C: Class>(shape: Shape, wide: &mut [Line], a: &[Line]
         for j in (index + 1).saturating_sub(len)..len.min(index + 1) {
             columns.current.add_block::<C>(&a[index - j], &b[j], shape.digits_from::<P>(j));
         }
-        wide[index] = columns.finish(index, first_round_lines);
+        wide[index] = columns.finish::<C>(index, first_round_lines);
     });
 }
 
@@ -94,7 +94,12 @@ pub fn mul<const P: usize, C: Class>(shape: Shape, wide: &mut [Line], a: &[Line]
 /// two forms, because its lowest line lacks the bit that line k would have shifted in.
 #[inline]
 #[target_feature(enable = "avx512ifma,avx512dq")]
-pub fn square<const P: usize, C: Class>(shape: Shape, wide: &mut [Line], a: &[Line], space: &mut [Line]) {
+pub fn square<const P: usize, C: Class>(
+    shape: Shape,
+    wide: &mut [Line],
+    a: &[Line],
+    space: &mut [Line],
+) {
     let shape @ Shape { lines: len, first_round_lines, .. } = C::fix(shape);
     let (wide, a) = (&mut wide[..2 * len], &a[..len]);
     let (doubled, doubled_alone) = space[..2 * len].split_at_mut(len);
@@ -117,6 +122,6 @@ pub fn square<const P: usize, C: Class>(shape: Shape, wide: &mut [Line], a: &[Li
         for j in middle + 1..len.min(index + 1) {
             columns.current.add_block::<C>(&a[index - j], &doubled[j], shape.digits_from::<P>(j));
         }
-        wide[index] = columns.finish(index, first_round_lines);
+        wide[index] = columns.finish::<C>(index, first_round_lines);
     });
 }

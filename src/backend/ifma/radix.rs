@@ -39,10 +39,6 @@ pub fn store_reduced(
 ) {
     let (value, multiple) = space[..store_space(modulus.len())].split_at_mut(modulus.len() + 1);
     to_words(value, element, lane, stride);
-    for shift in (0..excess_bits).rev() {
-        multiple.fill(0);
-        limbs::add_multiple(multiple, modulus, 1 << shift);
-        limbs::reduce_once(value, 0, multiple);
-    }
+    limbs::reduce_excess(value, modulus, excess_bits, multiple);
     limbs::assign(out, value);
 }

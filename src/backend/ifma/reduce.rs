@@ -11,24 +11,22 @@ use core::arch::x86_64::*;
 
 pub struct Reducer<'a, const P: usize> {
     pub shape: Shape,
-    pub modulus: &'a [Line],
-    /// -1/m modulo 2^52, in every position.
-    pub neg_inverse: Line,
+    pub stepper: Stepper<'a>,
     /// ρ(group) down to ρ(1), each at most m and as long as the modulus.
     pub table: &'a mut [Line],
 }
 
 impl<const P: usize> Reducer<'_, P> {
     /// Fills the table, each entry by one Montgomery step from the one before.
-    #[target_feature(enable = "avx512ifma,avx512dq")]
+    #[target_feature(enable = "avx512ifma,avx512dq,avx512vl")]
     pub fn fill_table(&mut self, space: &mut [Line]) {
-        let len = self.modulus.len();
+        let len = self.shape.lines;
         let (low, high) = space[..2 * len].split_at_mut(len);
         low.fill([0; 8]);
         high.fill([0; 8]);
         low[0][..P].fill(1);
         for entry in self.table.chunks_exact_mut(len).rev() {
-            last_step::<P, Lines<0>>(entry, low, high, self.modulus, &self.neg_inverse);
+            self.stepper.step::<P, Lines<0>>(entry, low, high);
             low.copy_from_slice(entry);
         }
     }
@@ -38,11 +36,12 @@ impl<const P: usize> Reducer<'_, P> {
     /// `wide` has one line beyond the product, and the lines of the first round normalised.
     /// `space` is twice as long as `out`.
     #[inline]
-    #[target_feature(enable = "avx512ifma,avx512dq")]
+    #[target_feature(enable = "avx512ifma,avx512dq,avx512vl")]
     pub fn reduce<C: Class>(&self, out: &mut [Line], wide: &mut [Line], space: &mut [Line]) {
         let Shape { digits: mut left, lines: len, group, .. } = C::fix(self.shape);
         let mut registers = [[0; 8]; 2 * MAX_TILE];
-        let (low, high) = if C::LINES > 0 { &mut registers } else { space }[..2 * len].split_at_mut(len);
+        let (low, high) =
+            if C::LINES > 0 { &mut registers } else { space }[..2 * len].split_at_mut(len);
         let mut wide = &mut wide[..2 * len + 1];
         wide[2 * len] = [0; 8];
 
@@ -56,7 +55,7 @@ impl<const P: usize> Reducer<'_, P> {
             }
             rest[len] = to_line(add(load(&rest[len]), shift_up(ZERO, below, P)));
             (wide, left) = (rest, left - group);
-            normalise::<P>(wide, (if left > group + 1 { group } else { left } * P).div_ceil(8));
+            normalise::<P, C>(wide, (if left > group + 1 { group } else { left } * P).div_ceil(8));
         }
 
         let (digits, last) = wide.as_flattened().split_at((left - 1) * P);
@@ -70,70 +69,117 @@ impl<const P: usize> Reducer<'_, P> {
             let line = _mm512_permutex2var_epi64(load(&upper[k]), lanes, load(&upper[k + 1]));
             *high = to_line(add(load(high), line));
         }
-        last_step::<P, C>(out, low, high, self.modulus, &self.neg_inverse);
+        self.stepper.step::<P, C>(out, low, high);
     }
 }
 
 /// Normalises the first `count` lines and carries into the next.
 #[inline]
 #[target_feature(enable = "avx512f,avx512dq")]
-pub fn normalise<const P: usize>(wide: &mut [Line], count: usize) {
+pub fn normalise<const P: usize, C: Class>(wide: &mut [Line], count: usize) {
     let mut carries = Carries::<P>::NONE;
     for line in &mut wide[..count] {
-        *line = to_line(carries.settle(load(line)));
+        *line = to_line(carries.settle::<C>(load(line)));
     }
     wide[count] = to_line(carries.flush(load(&wide[count])));
 }
 
 /// Sums the low and the high halves of the products of each digit with its table entry.
 #[inline]
-#[target_feature(enable = "avx512ifma")]
-fn fold<const P: usize, C: Class>(low: &mut [Line], high: &mut [Line], digits: &[u64], table: &[Line]) {
+#[target_feature(enable = "avx512ifma,avx512vl")]
+fn fold<const P: usize, C: Class>(
+    low: &mut [Line],
+    high: &mut [Line],
+    digits: &[u64],
+    table: &[Line],
+) {
     if C::LINES > 0 {
         return fold_tile::<P, C>(low, high, digits, table, 0);
     }
     for (start, width) in tiles(low.len()) {
-        with_width!(width, MAX_TILE, |WIDTH| fold_tile::<P, Lines<WIDTH>>(low, high, digits, table, start));
+        with_width!(width, MAX_TILE, |WIDTH| fold_tile::<P, Lines<WIDTH>>(
+            low, high, digits, table, start
+        ));
     }
 }
 
 #[inline]
-#[target_feature(enable = "avx512ifma")]
-fn fold_tile<const P: usize, Tile: Class>(low: &mut [Line], high: &mut [Line], digits: &[u64], table: &[Line], start: usize) {
-    let (mut low_sums, mut high_sums) = ([ZERO; MAX_TILE], [ZERO; MAX_TILE]);
+#[target_feature(enable = "avx512ifma,avx512vl")]
+fn fold_tile<const P: usize, Tile: Class>(
+    low: &mut [Line],
+    high: &mut [Line],
+    digits: &[u64],
+    table: &[Line],
+    start: usize,
+) {
     let (digits, len) = (digits.as_chunks::<P>().0, low.len());
+    let whole_lines = Tile::LINES - usize::from(Tile::HALF_TOP);
+    // Two lines are too few to hide the latency of a product, so odd digits get their own sums.
+    let banks = if Tile::UNROLLED && Tile::LINES <= 2 { 2 } else { 1 };
+    let mut sums = [[[_mm512_setzero_si512(); 2]; MAX_TILE]; 2];
+    let mut half_sums = [[_mm256_setzero_si256(); 2]; 2];
     let mut table = &table[..digits.len() * len];
-    for digit in digits {
+    for (index, digit) in digits.iter().enumerate() {
         let digit = broadcast::<P>(digit);
         let entry;
         (entry, table) = table.split_at(len);
-        for (k, line) in entry[start..start + Tile::LINES].iter().enumerate() {
+        for ([low, high], line) in
+            sums[index % banks].iter_mut().zip(&entry[start..start + whole_lines])
+        {
             // Without the barrier each instruction loads the line again.
             let line = barrier(load(line));
-            low_sums[k] = add_low(low_sums[k], line, digit);
-            high_sums[k] = add_high(high_sums[k], line, digit);
+            (*low, *high) = (add_low(*low, line, digit), add_high(*high, line, digit));
+        }
+        if Tile::HALF_TOP {
+            let [line, digit] =
+                [_mm512_castsi512_si256(load(&entry[whole_lines])), _mm512_castsi512_si256(digit)];
+            let [low, high] = &mut half_sums[index % banks];
+            (*low, *high) = (
+                _mm256_madd52lo_epu64(*low, line, digit),
+                _mm256_madd52hi_epu64(*high, line, digit),
+            );
         }
     }
-    for k in 0..Tile::LINES {
-        low[start + k] = to_line(low_sums[k]);
-        high[start + k] = to_line(high_sums[k]);
+    for (part, out) in [low, high].into_iter().enumerate() {
+        for k in 0..whole_lines {
+            out[start + k] = to_line(add(sums[0][k][part], sums[1][k][part]));
+        }
+        if Tile::HALF_TOP {
+            out[whole_lines] = to_line(_mm512_zextsi256_si512(_mm256_add_epi64(
+                half_sums[0][part],
+                half_sums[1][part],
+            )));
+        }
     }
 }
 
-/// `out = (low + q·m) / 2^52 + high`, normalised, for the digit q that makes the division exact.
-#[inline]
-#[target_feature(enable = "avx512ifma,avx512dq")]
-fn last_step<const P: usize, C: Class>(out: &mut [Line], low: &[Line], high: &[Line], modulus: &[Line], neg_inverse: &Line) {
-    let len = if C::LINES > 0 { C::LINES } else { modulus.len() };
-    let (out, low, high, modulus) = (&mut out[..len], &low[..len], &high[..len], &modulus[..len]);
-    let quotient = add_low(ZERO, spread_first::<P>(load(&low[0])), load(neg_inverse));
-    let mut this = add_low(load(&low[0]), load(&modulus[0]), quotient);
-    let mut dropped_excess = first_digit::<P>(excess_of(this));
-    let mut carries = Carries::<P>::NONE;
-    for k in 0..len {
-        let above = if k + 1 < len { add_low(load(&low[k + 1]), load(&modulus[k + 1]), quotient) } else { ZERO };
-        let sum = add(add_high(load(&high[k]), load(&modulus[k]), quotient), dropped_excess);
-        out[k] = to_line(carries.settle(add(sum, shift_up(above, this, 8 - P))));
-        (this, dropped_excess) = (above, ZERO);
+/// The modulus in the forms that a Montgomery step needs.
+pub struct Stepper<'a> {
+    pub modulus: &'a [Line],
+    /// The modulus without its lowest digit.
+    pub upper_modulus: &'a [Line],
+    /// -1/m modulo 2^52, in every position.
+    pub neg_inverse: Line,
+}
+
+impl Stepper<'_> {
+    /// `out = (low + q·m) / 2^52 + high`, normalised, for the digit q that makes the division exact.
+    #[inline]
+    #[target_feature(enable = "avx512ifma,avx512dq")]
+    fn step<const P: usize, C: Class>(&self, out: &mut [Line], low: &[Line], high: &[Line]) {
+        let len = if C::LINES > 0 { C::LINES } else { self.modulus.len() };
+        let (out, low, high) = (&mut out[..len], &low[..len], &high[..len]);
+        let (modulus, upper_modulus) = (&self.modulus[..len], &self.upper_modulus[..len]);
+        let quotient = add_low(ZERO, spread_first::<P>(load(&low[0])), load(&self.neg_inverse));
+        // q·m rounds the lowest lane up to a multiple of 2^52, so its carry need not wait for q.
+        let mut carry = first_digit::<P>(excess_of(add(load(&low[0]), DIGIT_MASKS)));
+        let mut carries = Carries::<P>::NONE;
+        for k in 0..len {
+            let lowered = shift_up(low.get(k + 1).map_or(ZERO, load), load(&low[k]), 8 - P);
+            let lows = add_low(lowered, load(&upper_modulus[k]), quotient);
+            let highs = add_high(add(load(&high[k]), carry), load(&modulus[k]), quotient);
+            out[k] = to_line(carries.settle::<C>(add(lows, highs)));
+            carry = _mm512_setzero_si512();
+        }
     }
 }

@@ -4,8 +4,8 @@
 //! contributes less than 16m after reduction, and the reduction itself less than 47m.
 
 use super::radix;
+use super::reduce::{Reducer, Stepper};
 use super::shape::{Class, Exactly, Lines, Shape};
-use super::reduce::Reducer;
 use super::vector::*;
 use super::{Ifma, product, scan};
 use crate::backend::{Constants, Kernel, MAX_LANES, Monoid};
@@ -25,8 +25,12 @@ struct Workspace<'a, const P: usize> {
 /// Multiplies `acc` by the factor, or squares it. The caller must hold an `Ifma`.
 type Routine<const P: usize> = unsafe fn(&mut Workspace<'_, P>, &mut [Line], Option<&[Line]>);
 
-#[target_feature(enable = "avx512ifma,avx512dq")]
-fn montgomery<const P: usize, C: Class>(work: &mut Workspace<'_, P>, acc: &mut [Line], factor: Option<&[Line]>) {
+#[target_feature(enable = "avx512ifma,avx512dq,avx512vl")]
+fn montgomery<const P: usize, C: Class>(
+    work: &mut Workspace<'_, P>,
+    acc: &mut [Line],
+    factor: Option<&[Line]>,
+) {
     match factor {
         Some(factor) => product::mul::<P, C>(work.reducer.shape, work.wide, acc, factor),
         None => product::square::<P, C>(work.reducer.shape, work.wide, acc, work.space),
@@ -39,8 +43,10 @@ fn routine_for<const P: usize>(shape: Shape) -> Routine<P> {
     match shape.digits {
         10 => montgomery::<P, Exactly<10, P>>,
         20 => montgomery::<P, Exactly<20, P>>,
-        30 => montgomery::<P, Exactly<30, P>>,
-        40 => montgomery::<P, Exactly<40, P>>,
+        30 if P == 1 => montgomery::<P, Exactly<30, P>>,
+        40 if P == 1 => montgomery::<P, Exactly<40, P>>,
+        // The engine pairs nothing wider, so it is not worth the code.
+        _ if P == 2 && shape.lines > 5 => montgomery::<P, Lines<0>>,
         _ => with_width!(shape.lines, 0, |LINES| montgomery::<P, Lines<LINES>>),
     }
 }
@@ -57,20 +63,19 @@ pub struct RowKernel<'a, const P: usize> {
 impl<'a, const P: usize> RowKernel<'a, P> {
     pub fn new(ifma: Ifma, moduli: &[Constants<'a>], mut state: &'a mut [Word]) -> Self {
         let shape @ Shape { lines: len, group, .. } = Shape::new(moduli[0].modulus.len(), P);
-        let [modulus, r_squared, unit, table] =
-            [1, 1, 1, group].map(|count| carve(&mut state, 8 * len * count));
+        let [modulus, upper_modulus, r_squared, unit, table] =
+            [1, 1, 1, 1, group].map(|count| carve(&mut state, 8 * len * count));
         let [wide, space] = [(); 2].map(|()| lines_mut(carve(&mut state, 8 * (2 * len + 1))));
         for (lane, constants) in moduli.iter().enumerate() {
             radix::to_digits(modulus, lane, P, constants.modulus, 0);
             radix::to_digits(r_squared, lane, P, constants.vector_r_squared, 0);
             unit[lane] = 1;
         }
+        upper_modulus[..8 * len - P].copy_from_slice(&modulus[P..]);
         let neg_inverse = core::array::from_fn(|lane| moduli[lane % P].neg_inverse);
-        let mut reducer = Reducer {
-            modulus: lines(modulus),
-            neg_inverse,
-            table: lines_mut(table),
-            shape };
+        let stepper =
+            Stepper { modulus: lines(modulus), upper_modulus: lines(upper_modulus), neg_inverse };
+        let mut reducer = Reducer { shape, stepper, table: lines_mut(table) };
         // SAFETY: `Ifma` proves the instructions.
         unsafe { reducer.fill_table(space) };
         Self {
@@ -152,7 +157,7 @@ impl<const P: usize> Kernel for RowKernel<'_, P> {
 
 /// Up to 1,024 products of reduced factors sum to at most 4m·R, so one reduction serves them all.
 #[cfg(feature = "alloc")]
-#[target_feature(enable = "avx512ifma,avx512dq")]
+#[target_feature(enable = "avx512ifma,avx512dq,avx512vl")]
 fn sum_of_products<const P: usize>(
     work: &mut Workspace<'_, P>,
     out: &mut [Line],
@@ -171,6 +176,6 @@ fn sum_of_products<const P: usize>(
             below = excess_of(total);
         }
     }
-    super::reduce::normalise::<P>(work.wide, work.reducer.shape.first_round_lines);
+    super::reduce::normalise::<P, Lines<0>>(work.wide, work.reducer.shape.first_round_lines);
     work.reducer.reduce::<Lines<0>>(out, work.wide, work.space);
 }

@@ -3,31 +3,40 @@
 use super::Ifma;
 use super::vector::*;
 use crate::backend::MAX_LANES;
-use crate::ct::Mask;
+use crate::ct::{self, Mask};
 use core::arch::x86_64::*;
 
 /// Copies entry `indices[p]` of `table` into each of `P` interleaved operands, reading every entry.
 pub fn lookup<const P: usize>(_: Ifma, out: &mut [u64], table: &[u64], indices: &[u64; MAX_LANES]) {
-    let indices = core::array::from_fn(|lane| indices[lane % P]);
-    let (out, table) = (lines_mut(out), lines(table));
+    // SAFETY: `Ifma` proves the instructions.
+    unsafe { lookup_lines::<P>(lines_mut(out), lines(table), indices) }
+}
+
+#[target_feature(enable = "avx512f")]
+fn lookup_lines<const P: usize>(out: &mut [Line], table: &[Line], indices: &Line) {
+    // A wide load of words just stored one by one would wait until all earlier work is done.
+    let index = |lane: usize| _mm512_set1_epi64(ct::barrier(indices[lane]) as i64);
+    let indices = match P {
+        1 => index(0),
+        2 => _mm512_unpacklo_epi64(index(0), index(1)),
+        _ => load(indices),
+    };
+    // One bit a lane, which reaches the sign position at the wanted entry.
+    let marker = _mm512_srlv_epi64(_mm512_set1_epi64(i64::MIN), indices);
     for (start, width) in tiles(out.len()) {
-        // SAFETY: `Ifma` proves the instructions.
-        with_width!(width, MAX_TILE, |WIDTH| unsafe {
-            lookup_tile::<WIDTH>(out, table, &indices, start)
-        });
+        with_width!(width, MAX_TILE, |WIDTH| lookup_tile::<WIDTH>(out, table, marker, start));
     }
 }
 
+#[inline]
 #[target_feature(enable = "avx512f")]
 fn lookup_tile<const WIDTH: usize>(
     out: &mut [Line],
     mut table: &[Line],
-    indices: &Line,
+    mut marker: Vector,
     start: usize,
 ) {
-    // One bit a lane, which reaches the sign position at the wanted entry.
-    let mut marker = _mm512_srlv_epi64(_mm512_set1_epi64(i64::MIN), load(indices));
-    let mut found = [ZERO; WIDTH];
+    let mut found = [_mm512_setzero_si512(); WIDTH];
     while let Some((entry, rest)) = table.split_at_checked(out.len()) {
         let mask = barrier(_mm512_srai_epi64::<63>(marker));
         for (found, line) in found.iter_mut().zip(&entry[start..start + WIDTH]) {

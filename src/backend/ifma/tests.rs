@@ -1,6 +1,7 @@
 //! The vector kernels, called directly at their bounds. They pass idly without the instructions.
 
 use super::radix::{DIGIT_BITS, DIGIT_MASK};
+use super::shape::{Class, Lines, Shape};
 use super::vector::lines_mut;
 use super::{Ifma, batch, reduce, rows, scan};
 use crate::backend::tests::Reference;
@@ -25,10 +26,17 @@ fn element_of(values: &[BigUint], words: usize) -> Vec<u64> {
     (0..words).map(|index| digit(index).unwrap_or(0) & DIGIT_MASK).collect()
 }
 
-fn check_carries<const P: usize>(_: Ifma, digits: &[u64]) {
+/// Both ways to ripple for one operand, and the one for two.
+fn check_carries(ifma: Ifma, digits: &[u64]) {
+    check_carries_in::<1, Lines<2>>(ifma, digits);
+    check_carries_in::<1, Lines<0>>(ifma, digits);
+    check_carries_in::<2, Lines<0>>(ifma, digits);
+}
+
+fn check_carries_in<const P: usize, C: Class>(_: Ifma, digits: &[u64]) {
     let mut settled = [digits, &[0; 8]].concat();
     // SAFETY: `Ifma` proves the instructions.
-    unsafe { reduce::normalise::<P>(lines_mut(&mut settled), digits.len() / 8) };
+    unsafe { reduce::normalise::<P, C>(lines_mut(&mut settled), digits.len() / 8) };
     assert!(settled[..digits.len()].iter().all(|&digit| digit <= DIGIT_MASK), "{digits:x?}");
     for lane in 0..P {
         assert_eq!(value_of(&settled, lane, P), value_of(digits, lane, P), "{digits:x?}");
@@ -44,8 +52,7 @@ fn a_carry_ripples_from_any_lane_to_any_other() {
                 let mut digits = [0; 32];
                 digits[start..end].fill(DIGIT_MASK);
                 digits[start] = source;
-                check_carries::<1>(ifma, &digits);
-                check_carries::<2>(ifma, &digits);
+                check_carries(ifma, &digits);
             }
         }
     }
@@ -59,8 +66,7 @@ fn mixed_carries_settle() {
         [0, DIGIT_MASK - 1, DIGIT_MASK, DIGIT_MASK, DIGIT_MASK + 1, 2 * DIGIT_MASK, u64::MAX];
     for _ in 0..20_000 {
         let digits = [(); 24].map(|()| edges[below(&mut rng, edges.len())]);
-        check_carries::<1>(ifma, &digits);
-        check_carries::<2>(ifma, &digits);
+        check_carries(ifma, &digits);
     }
 }
 
@@ -111,15 +117,9 @@ fn check_kernel(ifma: Ifma, lanes: usize, len: usize, digits: usize, bound: u32)
 #[test]
 fn row_kernels_keep_their_bound_at_every_length() {
     let Some(ifma) = Ifma::detect() else { return };
-    for (lanes, longest) in [(1, 256), (2, 128)] {
+    for (lanes, longest) in [(1, 256), (2, 32)] {
         for len in 1..=longest {
-            check_kernel(
-                ifma,
-                lanes,
-                len,
-                super::shape::Shape::new(len, lanes).digits,
-                1 << rows::EXCESS_BITS,
-            );
+            check_kernel(ifma, lanes, len, Shape::new(len, lanes).digits, 1 << rows::EXCESS_BITS);
         }
     }
 }

@@ -91,7 +91,11 @@ pub fn broadcast<const P: usize>(words: &[u64]) -> Vector {
 #[inline]
 #[target_feature(enable = "avx512f")]
 pub fn spread_first<const P: usize>(x: Vector) -> Vector {
-    if P == 1 { _mm512_broadcastq_epi64(_mm512_castsi512_si128(x)) } else { _mm512_shuffle_i64x2::<0>(x, x) }
+    if P == 1 {
+        _mm512_broadcastq_epi64(_mm512_castsi512_si128(x))
+    } else {
+        _mm512_shuffle_i64x2::<0>(x, x)
+    }
 }
 
 /// `upper` moved up by `lanes`, 1 to 7, with the top lanes of `lower` moving in.
