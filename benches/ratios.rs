@@ -77,7 +77,7 @@ fn known_factors(multiplicity: u32) {
 
 fn exponent_length() {
     let Operands { base, mut modulus, .. } = Operands::new(2048, 1);
-    modulus[128..].fill(0);
+    modulus[248..].fill(0);
     let long = support::bytes(&mut support::rng(2), 40_960);
     let power = |len: usize| modexp(&base, &long[..len], &modulus);
     compare(

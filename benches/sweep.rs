@@ -9,37 +9,41 @@ use support::{Operands, interleave, work};
 /// Differences below this factor are noise.
 const TOLERANCE: f64 = 1.05;
 
-/// Times every backend at every width, with an exponent of at most 1,024 bits.
+/// Times every backend at every width, with an exponent of at most 512 bits. The width before
+/// runs in the same rounds, to show the step between them.
 fn widths() {
     let backends: Vec<Backend> = Backend::available().collect();
-    println!("limbs, µs on {backends:?}, the choice of `new`, its growth beyond quadratic");
-    let (mut previous, mut wrong, mut steepest) = (None, Vec::new(), (0.0, 0));
+    println!("limbs, µs on {backends:?}, the choice of `new`, its step beyond quadratic growth");
+    let (mut wrong, mut steepest) = (Vec::new(), (0.0, 0));
     for limbs in 1..=256 {
         let [base, exponent, n] = Operands::new(64 * limbs, 1).boxed();
+        let narrower_limbs = (limbs - 1).max(1);
+        let [narrower_base, _, narrower] = Operands::new(64 * narrower_limbs, 1).boxed();
+        let narrower = BoxedModulus::new(&narrower).unwrap();
         let moduli: Vec<_> = backends
             .iter()
             .map(|&backend| BoxedModulus::with_backend(&n, backend).unwrap())
             .collect();
         let mut works: Vec<_> = moduli
             .iter()
-            .map(|modulus| work(|| modulus.pow_bounded(&base, &exponent, 1024)))
+            .map(|modulus| work(|| modulus.pow_bounded(&base, &exponent, 512)))
             .collect();
-        let times =
-            interleave(&mut works, if limbs <= 64 { 25 } else { 4 }, Duration::from_millis(1));
+        works.push(work(|| narrower.pow_bounded(&narrower_base, &exponent, 512)));
+        let mut times =
+            interleave(&mut works, if limbs <= 64 { 25 } else { 6 }, Duration::from_millis(1));
+        let narrower_time = times.pop().unwrap();
 
         let choice = BoxedModulus::new(&n).unwrap().backend();
         let time = times[backends.iter().position(|&backend| backend == choice).unwrap()];
         if times.iter().any(|other| other * TOLERANCE < time) {
             wrong.push(limbs);
         }
-        let per_word_product = time / (limbs * limbs * limbs.min(16)) as f64;
-        let growth =
-            per_word_product / previous.replace(per_word_product).unwrap_or(per_word_product);
-        if growth > steepest.0 {
-            steepest = (growth, limbs);
+        let step = time / narrower_time * (narrower_limbs as f64 / limbs as f64).powi(2);
+        if step > steepest.0 {
+            steepest = (step, limbs);
         }
         let times: String = times.iter().map(|seconds| format!("{:10.1}", seconds * 1e6)).collect();
-        println!("{limbs:3} {times}  {choice:?} {growth:.2}");
+        println!("{limbs:3} {times}  {choice:?} {step:.2}");
     }
     println!("widths not on their fastest backend: {wrong:?}");
     println!("steepest step: {:.2} at {} limbs", steepest.0, steepest.1);

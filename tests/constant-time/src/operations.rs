@@ -39,23 +39,24 @@ pub fn all() -> Vec<Operation> {
         // The fixed kernels, then every width of the last strip.
         on_operands(
             "word kernels",
-            &[64, 128, 192, 256, 320, 384, 448, 512, 576, 640, 704, 768, 832, 896, 960, 1024, 1344],
+            &[
+                64, 128, 192, 256, 320, 384, 448, 512, 576, 640, 704, 768, 832, 896, 960, 1024,
+                1088, 1536,
+            ],
             few_bits,
         )
         .only(WORD_BACKENDS),
-        // One to ten registers, then two and three tiles.
+        // One to ten registers, the four unrolled sizes, then two and three tiles.
         on_operands(
             "row kernels",
-            &[384, 768, 1024, 1536, 2048, 2432, 2880, 3072, 3584, 4096, 4224, 8384],
+            &[
+                384, 512, 768, 1024, 1088, 1344, 1536, 1728, 2048, 2432, 2880, 3072, 3584, 4096,
+                4224, 8384,
+            ],
             few_bits,
         )
         .only(&[Backend::Ifma]),
-        on_operands(
-            "pair kernels",
-            &[256, 512, 768, 1024, 1088, 1344, 1536, 1728, 2048, 2112],
-            batch::<2>,
-        )
-        .only(&[Backend::Ifma]),
+        on_operands("pair kernels", &[320, 512, 576, 768, 1024], batch::<2>).only(&[Backend::Ifma]),
         on_operands("pow_batch", &[128], batch::<8>),
         on_operands("batch kernel", &[576], batch::<8>).only(&[Backend::Ifma]),
         on_operands("multi_pow", &[64], |run| {

@@ -1,0 +1,28 @@
+//! A user's first program. `.ci/package` builds it outside the checkout, unoptimised.
+
+use ctpow::crypto_bigint::{U64, Uint, nlimbs};
+use ctpow::{Backend, Modulus, rsa::PrivateKey};
+use sha2::Sha256;
+
+fn power<const LIMBS: usize>() -> Result<(), ctpow::Error> {
+    for backend in Backend::available() {
+        let modulus = Modulus::<LIMBS>::with_backend(&Uint::from_u32(497), backend)?;
+        assert_eq!(modulus.pow(&Uint::from_u32(4), &U64::from_u32(13)), Uint::from_u32(445));
+    }
+    Ok(())
+}
+
+fn work() -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+    power::<{ nlimbs(2048) }>()?;
+    power::<{ nlimbs(16_384) }>()?;
+    let key = PrivateKey::generate(&mut getrandom::SysRng, 1024)?;
+    let signature = key.sign_pkcs1v15::<Sha256>(b"hello")?;
+    Ok(key.public_key().verify_pkcs1v15::<Sha256>(b"hello", &signature)?)
+}
+
+fn main() {
+    // The main thread on Windows has this much, the least of the usual defaults.
+    let thread = std::thread::Builder::new().stack_size(1 << 20);
+    thread.spawn(work).unwrap().join().unwrap().unwrap();
+    println!("computed powers and signed a message");
+}
