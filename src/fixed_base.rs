@@ -65,6 +65,8 @@ impl<M: OddModulus> FixedBase<M> {
     }
 }
 
+impl<M: OddModulus> zeroize::ZeroizeOnDrop for FixedBase<M> {}
+
 impl<M: OddModulus> fmt::Debug for FixedBase<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.modulus.context().describe("FixedBase", f)

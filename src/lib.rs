@@ -74,3 +74,11 @@ pub use {
     prime::is_probable_prime,
 };
 pub use {crypto_bigint, rand_core, subtle};
+
+/// Compiles and runs the samples in the manual.
+#[cfg(all(doctest, feature = "rsa"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/choosing.md")]
+#[doc = include_str!("../docs/migrating.md")]
+#[doc = include_str!("../docs/rsa.md")]
+mod manual {}

@@ -143,6 +143,8 @@ impl<'m, M: OddModulus> Matrix<'m, M> {
     }
 }
 
+impl<M: OddModulus> zeroize::ZeroizeOnDrop for Matrix<'_, M> {}
+
 impl<M: OddModulus> fmt::Debug for Matrix<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Matrix")

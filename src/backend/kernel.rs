@@ -13,6 +13,7 @@ pub struct Constants<'a> {
     /// R² mod m, where R is 2 to the width of `modulus`.
     pub r_squared: &'a [Word],
     /// The same for the larger R of the IFMA row kernel; zero if that is not allowed.
+    #[allow(dead_code)] // Only x86-64 has that kernel.
     pub vector_r_squared: &'a [Word],
     /// -1/m modulo the word radix.
     pub neg_inverse: Word,

@@ -61,8 +61,11 @@ impl Unit {
     pub fn budget(self, len: usize, tables: usize) -> Budget {
         let Footprint { element, state, scans_per_product } = self.footprint(len);
         let fitting = ((scratch::MAX_WORDS - state) / element - 3) / tables;
-        let entries =
-            if let Self::Portable = self { fitting.min(PORTABLE_ENTRIES) } else { fitting };
+        let entries = if self.backend() == Backend::Portable {
+            fitting.min(PORTABLE_ENTRIES)
+        } else {
+            fitting
+        };
         Budget { entries, scans_per_product }
     }
 

@@ -15,7 +15,8 @@ use crate::engine::Context;
 use crate::limbs::Word;
 use crypto_bigint::UintRef;
 
-/// A [`Modulus`] or a `BoxedModulus`, for code that works with both. The trait is sealed.
+/// A [`Modulus`] or a `BoxedModulus`, for code that works with both. The trait is sealed,
+/// and only its `Integer` is part of the API.
 pub trait OddModulus: Storage + Clone + Send + Sync {
     /// The integer type of results: `Uint<LIMBS>` or `BoxedUint`.
     type Integer: AsRef<UintRef> + AsMut<UintRef> + Clone;
@@ -28,6 +29,7 @@ pub trait OddModulus: Storage + Clone + Send + Sync {
 /// Not exported, which seals `OddModulus`.
 pub trait Storage {
     /// Holds a residue. On the heap it wipes itself.
+    #[doc(hidden)]
     type Words: AsRef<[Word]> + AsMut<[Word]> + Clone + Send + Sync;
 
     #[doc(hidden)]

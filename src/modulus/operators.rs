@@ -6,20 +6,20 @@ use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 macro_rules! binary_operator {
     ($Op:ident::$op:ident, $OpAssign:ident::$op_assign:ident) => {
-        impl<M: OddModulus> $OpAssign<&Self> for Residue<'_, M> {
-            fn $op_assign(&mut self, other: &Self) {
+        impl<M: OddModulus> $OpAssign<&Residue<'_, M>> for Residue<'_, M> {
+            fn $op_assign(&mut self, other: &Residue<'_, M>) {
                 self.combine(other, |context, acc, other| Context::$op(&context, acc, other));
             }
         }
 
-        impl<M: OddModulus> $OpAssign for Residue<'_, M> {
-            fn $op_assign(&mut self, other: Self) {
+        impl<M: OddModulus> $OpAssign<Residue<'_, M>> for Residue<'_, M> {
+            fn $op_assign(&mut self, other: Residue<'_, M>) {
                 self.$op_assign(&other);
             }
         }
 
-        binary_operator!(@by_value $Op::$op, $op_assign, Residue<'m, M>);
-        binary_operator!(@by_value $Op::$op, $op_assign, &Residue<'m, M>);
+        binary_operator!(@by_value $Op::$op, $op_assign, Residue<'_, M>);
+        binary_operator!(@by_value $Op::$op, $op_assign, &Residue<'_, M>);
     };
     (@by_value $Op:ident::$op:ident, $op_assign:ident, $Other:ty) => {
         impl<'m, M: OddModulus> $Op<$Other> for Residue<'m, M> {

@@ -1,6 +1,6 @@
 //! Values that stay in Montgomery form between operations.
 
-use super::{OddModulus, integer_with, same_modulus, words_of};
+use super::{Modulus, OddModulus, integer_with, same_modulus, words_of};
 use crate::Error;
 use crate::ct::{self, Mask};
 use crate::engine::Context;
@@ -25,7 +25,7 @@ use subtle::{Choice, ConditionallySelectable, ConstantTimeEq, CtOption};
 /// Combining residues of different moduli gives an invalid residue. Everything computed from that
 /// is invalid too, it equals nothing, and [`retrieve`](Self::retrieve) reports it.
 ///
-/// A residue of a [`Modulus`](crate::Modulus) is `Copy`, so wiping it is up to you, through
+/// A residue of a [`Modulus`] is `Copy`, so wiping it is up to you, through
 /// `Zeroize`. A residue of a `BoxedModulus` is wiped on drop.
 #[must_use]
 pub struct Residue<'m, M: OddModulus> {
@@ -112,21 +112,27 @@ impl<'m, M: OddModulus> Residue<'m, M> {
     ) -> CtOption<Self> {
         let mut power = self.pow(magnitude);
         let exists = self.modulus.context().invert_if(negative.into(), power.words.as_mut());
-        power.some_if(exists)
+        CtOption::new(power, self.or_invalid(exists))
     }
 
     /// The inverse, if this shares no divisor with the modulus.
     #[must_use]
     pub fn invert(&self) -> CtOption<Self> {
+        let (inverse, exists) = self.invert_or_zero();
+        CtOption::new(inverse, exists)
+    }
+
+    /// The inverse, or 0 if there is none, and whether there is. Use this to go on without a
+    /// branch: most methods of `CtOption` need traits that a residue cannot have.
+    pub fn invert_or_zero(&self) -> (Self, Choice) {
         let mut inverse = self.clone();
         let exists = self.modulus.context().invert(inverse.words.as_mut());
-        inverse.some_if(exists)
+        (inverse, self.or_invalid(exists))
     }
 
     /// An invalid residue is always handed on, so that it is not taken for "no inverse".
-    fn some_if(self, exists: Mask) -> CtOption<Self> {
-        let exists = if self.valid { exists.into() } else { Choice::from(1) };
-        CtOption::new(self, exists)
+    fn or_invalid(&self, exists: Mask) -> Choice {
+        if self.valid { exists.into() } else { Choice::from(1) }
     }
 
     /// `a` if `choice` is 0, and `b` if it is 1. Unlike `ConditionallySelectable`, this needs no
@@ -144,7 +150,7 @@ impl<'m, M: OddModulus> Residue<'m, M> {
 
     pub(super) fn combine(
         &mut self,
-        other: &Self,
+        other: &Residue<'_, M>,
         operation: impl FnOnce(Context<'_>, &mut [Word], &[Word]),
     ) {
         self.valid = self.goes_with(other);
@@ -153,7 +159,7 @@ impl<'m, M: OddModulus> Residue<'m, M> {
         }
     }
 
-    fn goes_with(&self, other: &Self) -> bool {
+    fn goes_with(&self, other: &Residue<'_, M>) -> bool {
         self.valid && other.valid && same_modulus(self.modulus.context(), other.modulus.context())
     }
 }
@@ -164,9 +170,9 @@ impl<M: OddModulus> Clone for Residue<'_, M> {
     }
 }
 
-impl<M: OddModulus<Words: Copy>> Copy for Residue<'_, M> {}
+impl<const LIMBS: usize> Copy for Residue<'_, Modulus<LIMBS>> {}
 
-impl<M: OddModulus<Words: Copy>> ConditionallySelectable for Residue<'_, M> {
+impl<const LIMBS: usize> ConditionallySelectable for Residue<'_, Modulus<LIMBS>> {
     fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
         Self::select(a, b, choice)
     }

@@ -55,7 +55,9 @@ pub enum Error {
     Encrypted,
     /// The key is in an OpenSSH format.
     OpenSsh,
-    /// The file holds a certificate or a request for one.
+    /// The file is a PKCS#12 bundle.
+    Pkcs12,
+    /// The file holds certificates, or a request for one.
     Certificate,
     /// The key has more than two primes.
     MultiPrime,
@@ -63,7 +65,7 @@ pub enum Error {
     NotRsa,
     /// The file holds a public key where a private one is needed.
     NotPrivate,
-    /// The key's PSS parameters name an unknown hash or mask function, or a salt over 255 bytes.
+    /// The key's PSS parameters are damaged, or name an unknown hash or mask function.
     UnsupportedParameters,
 }
 
@@ -88,7 +90,8 @@ impl fmt::Display for Error {
             Self::Fault => "the signature failed its check and was withheld: a fault or a bad key",
             Self::PssOnly => "the key is an RSA-PSS key and cannot be used with PKCS#1 v1.5",
             Self::PssParameters => {
-                "the key's RSA-PSS parameters allow another hash, mask hash or salt length"
+                "the key's RSA-PSS parameters allow another hash, mask hash or salt length; \
+                 its `Debug` form shows them, and the `_with` methods can follow them"
             }
             Self::FileTooLarge => "the key file is too large: over 1 MiB",
             Self::Truncated => "the key file is truncated",
@@ -101,6 +104,10 @@ impl fmt::Display for Error {
                  `ssh-keygen -p -N '' -m PKCS8 -f COPY`, or a public key with \
                  `ssh-keygen -e -m PKCS8 -f KEY`"
             }
+            Self::Pkcs12 => {
+                "the file is a PKCS#12 bundle; get its key with \
+                 `openssl pkcs12 -in FILE -nodes -nocerts -out plain.pem`"
+            }
             Self::Certificate => {
                 "the file is a certificate, not a key; get its public key with \
                  `openssl x509 -in FILE -pubkey -noout` (`openssl req` for a request)"
@@ -109,8 +116,7 @@ impl fmt::Display for Error {
             Self::NotRsa => "the key is not an RSA key",
             Self::NotPrivate => "the file holds a public key, and a private key is needed",
             Self::UnsupportedParameters => {
-                "the key's RSA-PSS parameters name an unknown hash or mask function, \
-                 or a salt over 255 bytes"
+                "the key's RSA-PSS parameters are damaged, or name an unknown hash or mask function"
             }
         })
     }

@@ -12,6 +12,12 @@ impl From<&[u8]> for Signature {
     }
 }
 
+impl From<Vec<u8>> for Signature {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(bytes)
+    }
+}
+
 impl From<Signature> for Box<[u8]> {
     fn from(signature: Signature) -> Self {
         signature.0.into()
@@ -92,6 +98,8 @@ macro_rules! typed_keys {
             /// A public key that verifies with this scheme and the hash `D`.
             VerifyingKey(PublicKey)
         }
+
+        impl<D> zeroize::ZeroizeOnDrop for SigningKey<D> {}
 
         impl<D> signature::Keypair for SigningKey<D> {
             type VerifyingKey = VerifyingKey<D>;

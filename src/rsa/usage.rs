@@ -15,7 +15,7 @@ pub enum Usage {
 pub struct PssLimits {
     pub hash: KnownHash,
     pub mask_hash: KnownHash,
-    pub min_salt_len: u8,
+    pub min_salt_len: u16,
 }
 
 impl Usage {
@@ -72,6 +72,8 @@ const fn known(name: &'static str, oid: &str, empty_digest: u64) -> KnownHash {
 }
 
 impl KnownHash {
+    pub const SHA_1: Self = KNOWN[0];
+
     pub fn from_oid(oid: ObjectIdentifier) -> Option<Self> {
         KNOWN.into_iter().find(|hash| hash.oid == oid)
     }

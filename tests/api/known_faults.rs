@@ -33,8 +33,8 @@ fn zero_is_not_returned_as_the_modulus() {
     let mut rng = rng(1);
     for bits in widths() {
         check_at(bits, &3u8.into(), &2u8.into(), &9u8.into());
-        let p =
-            big(&odd_operand(&mut rng, bits)) % power_of_two(bits / 2) | power_of_two(bits / 2 - 1);
+        let p = (big(&odd_operand(&mut rng, bits)) % power_of_two(bits / 2))
+            | power_of_two(bits / 2 - 1);
         check_at(bits, &p, &2u8.into(), &(&p * &p));
         if bits <= 2048 {
             let m = big(&odd_operand(&mut rng, bits));
@@ -48,8 +48,8 @@ fn a_short_modulus_still_reduces_fully() {
     let mut rng = rng(2);
     for bits in widths() {
         for length in [bits - 1, bits.saturating_sub(64).max(3), bits / 4, 2] {
-            let n =
-                big(&odd_operand(&mut rng, bits)) % power_of_two(length) | power_of_two(length - 1);
+            let n = (big(&odd_operand(&mut rng, bits)) % power_of_two(length))
+                | power_of_two(length - 1);
             for exponent in [1u32, 2, 65537] {
                 check_at(bits, &(power_of_two(bits) - 1u8), &exponent.into(), &n);
             }
@@ -116,7 +116,7 @@ fn every_exponent_length_and_bound() {
 fn odd_sizes() {
     let mut rng = rng(5);
     for bits in [160, 1025, 1028, 2047, 3049] {
-        let n = big(&odd_operand(&mut rng, bits)) % power_of_two(bits) | power_of_two(bits - 1);
+        let n = (big(&odd_operand(&mut rng, bits)) % power_of_two(bits)) | power_of_two(bits - 1);
         let (base, exponent) = (big(&operand(&mut rng, bits)), big(&operand(&mut rng, 200)));
         check_at(bits, &base, &exponent, &n);
         let power = modexp(&base.to_bytes_be(), &exponent.to_bytes_be(), &n.to_bytes_be()).unwrap();

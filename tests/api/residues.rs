@@ -27,6 +27,7 @@ fn arithmetic_matches_num_bigint() {
             assert_eq!(value(a.square()), &x * &x % &m);
             assert_eq!(value(Residue::one(&modulus)), BigUint::from(1u8) % &m);
             assert_eq!(a.invert().into_option().map(value), x.modinv(&m));
+            assert_eq!(value(a.invert_or_zero().0), x.modinv(&m).unwrap_or_default());
             assert_eq!(bool::from(a.ct_eq(&b)), x == y);
             assert!(bool::from((&a * &b - &a).ct_eq(&(&a * (&b - Residue::one(&modulus))))));
             assert_eq!(
@@ -88,4 +89,15 @@ fn a_residue_is_small_and_can_be_wiped() {
     assert!(size_of_val(&residue) <= 16 + 2 * 8);
     residue.zeroize();
     assert_eq!(residue.retrieve(), Ok(U128::ZERO));
+}
+
+#[test]
+fn operands_may_borrow_for_different_lifetimes() {
+    fn accumulate<M: ctpow::OddModulus>(sum: &mut Residue<'_, M>, term: &Residue<'_, M>) {
+        *sum += term;
+    }
+    let modulus = Modulus::new(&U64::from_u8(7)).unwrap();
+    let mut sum = Residue::one(&modulus);
+    accumulate(&mut sum, &Residue::one(&modulus.clone()));
+    assert_eq!(sum.retrieve(), Ok(U64::from_u8(2)));
 }

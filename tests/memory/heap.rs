@@ -42,9 +42,8 @@ unsafe impl GlobalAlloc for Watched {
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the block is live and has this size.
-        note(|record| {
-            record.freed.extend(unsafe { std::slice::from_raw_parts(block, layout.size()) })
-        });
+        let content = unsafe { std::slice::from_raw_parts(block, layout.size()) };
+        note(|record| record.freed.extend(content));
         // SAFETY: the caller's promises pass through.
         unsafe { System.dealloc(block, layout) }
     }
@@ -84,7 +83,6 @@ fn a_fixed_modulus_never_allocates() {
 
 /// Whether what `action` frees depends on its secrets. That finds a secret in any form.
 /// Results are the caller's to wipe, so the actions forget them.
-#[cfg(target_pointer_width = "64")]
 fn frees_a_secret(action: impl Fn(&[BoxedUint; 3])) -> bool {
     let [first, second] = [1, 2].map(|seed| {
         let secrets = [0, 10, 20].map(|offset| tight(&prime(seed + offset, 512, |_| true)));
@@ -98,7 +96,7 @@ fn frees_a_secret(action: impl Fn(&[BoxedUint; 3])) -> bool {
 }
 
 #[test]
-#[cfg(target_pointer_width = "64")]
+#[cfg_attr(not(target_pointer_width = "64"), ignore = "cannot tell pointers from data")]
 fn freed_memory_holds_nothing_that_depends_on_a_secret() {
     assert!(
         frees_a_secret(|[base, ..]| drop(black_box(base.clone()))),

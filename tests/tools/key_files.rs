@@ -39,6 +39,7 @@ fn mistreated(pem: &str, neighbours: &str) -> Vec<Vec<u8>> {
         pem.replace('\n', " \t\n\n    "),
         pem.trim_end().to_owned(),
         format!("\u{feff}{pem}"),
+        format!("# Include the -----BEGIN line\n{pem}"),
         format!("KEY=\"{}\"", pem.replace('\n', "\\n")),
         pem.replace('\n', "\\r\\n").replace('/', "\\/"),
         format!("{header}\n{}\n{footer}", wrapped(1)),
@@ -80,7 +81,8 @@ fn untidy_files_give_the_same_key() {
             assert_eq!(PrivateKey::decode(file).ok().as_ref(), expected, "{form}, file {number}");
         }
     }
-    let public_first = text(&folder, PUBLIC_FORMS[0]) + &text(&folder, PRIVATE_FORMS[1]);
+    folder.make("short", "genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:512");
+    let public_first = text(&folder, "pkey -in short -pubout") + &text(&folder, PRIVATE_FORMS[1]);
     assert_eq!(PrivateKey::decode(public_first.as_bytes()).as_ref(), Ok(&key));
     assert_eq!(PrivateKey::decode(&folder.openssl("rsa -text -in key")), Ok(key));
 }
@@ -107,12 +109,17 @@ fn the_encoding_traits_read_what_openssl_writes() {
 #[test]
 fn other_files_are_refused_by_name() {
     let (folder, _) = folder_with_key("refused");
+    folder.make("certificate", CERTIFICATE);
+    let bundle = folder.openssl("pkcs12 -export -in certificate -inkey key -passout pass:word");
+    assert_eq!(PrivateKey::decode(&bundle), Err(Error::Pkcs12));
     folder.make("dsa-parameters", "dsaparam 1024");
     folder.make("dsa", "gendsa dsa-parameters");
     folder.make("ed25519", "genpkey -algorithm ED25519");
     for (arguments, error) in [
         ("pkcs8 -topk8 -passout pass:word -in key", Error::Encrypted),
         (CERTIFICATE, Error::Certificate),
+        ("x509 -in certificate -addtrust serverAuth -trustout", Error::Certificate),
+        ("crl2pkcs7 -nocrl -certfile certificate", Error::Certificate),
         ("req -new -key key -subj /CN=test", Error::Certificate),
         ("genpkey -algorithm RSA -pkeyopt rsa_keygen_primes:3", Error::MultiPrime),
         ("genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:1023", Error::KeySize),

@@ -77,7 +77,7 @@ fn pss_key(folder: &Workspace, options: &str) -> PrivateKey {
         .map(|option| format!(" -pkeyopt rsa_pss_keygen_{option}"))
         .collect();
     let file = folder
-        .make("key", &format!("genpkey -algorithm RSA-PSS -pkeyopt rsa_keygen_bits:1024{options}"));
+        .make("key", &format!("genpkey -algorithm RSA-PSS -pkeyopt rsa_keygen_bits:2560{options}"));
     let key = PrivateKey::decode(&file).unwrap();
     assert_eq!(key.to_pkcs8_pem(LineEnding::LF).unwrap().as_bytes(), file);
     assert_eq!(
@@ -93,7 +93,7 @@ fn pss_key(folder: &Workspace, options: &str) -> PrivateKey {
 fn a_pss_key_is_held_to_its_parameters() {
     let (folder, digest) = (Workspace::new("pss-keys"), Sha256::digest(MESSAGE));
     folder.write("message", MESSAGE);
-    for options in ["", "md:sha256 mgf1_md:sha256 saltlen:40"] {
+    for options in ["", "md:sha256 mgf1_md:sha256 saltlen:280"] {
         let key = pss_key(&folder, options);
         folder.write("ours", key.sign_pss::<Sha256>(&mut rng(), MESSAGE).unwrap());
         folder.openssl("dgst -sha256 -verify public -signature ours message");
@@ -106,7 +106,7 @@ fn a_pss_key_is_held_to_its_parameters() {
         let refusal = (!options.is_empty()).then_some(Error::PssParameters);
         assert_eq!(key.sign_pss::<Sha512>(&mut rng(), MESSAGE).err(), refusal);
         assert_eq!(
-            key.sign_pss_prehash_with::<Sha256, Sha256>(&mut rng(), &digest, Some(39)).err(),
+            key.sign_pss_prehash_with::<Sha256, Sha256>(&mut rng(), &digest, Some(279)).err(),
             refusal
         );
         let unrestricted = PrivateKey::decode(key.to_pkcs1_der().unwrap().as_bytes()).unwrap();

@@ -116,7 +116,7 @@ pub fn square<const P: usize, C: Class>(
     repeat!(C::UNROLLED, 2 * len, |index| {
         let middle = index.div_ceil(2);
         if middle < len {
-            let digits = if index % 2 == 0 { &a[middle] } else { &doubled_alone[middle] };
+            let digits = if index.is_multiple_of(2) { &a[middle] } else { &doubled_alone[middle] };
             columns.current.add_block::<C>(&a[index / 2], digits, shape.digits_from::<P>(middle));
         }
         for j in middle + 1..len.min(index + 1) {

@@ -1,15 +1,42 @@
 //! Tells what a DER document is from the types of its fields.
 
-use super::{Key, structures};
-use crate::rsa::Error;
-use alloc::{boxed::Box, vec::Vec};
+use super::structures;
+use crate::rsa::{Error, PrivateKey, PublicKey};
+use alloc::vec::Vec;
 use spki::der::asn1::AnyRef;
 use spki::der::{self, Decode, ErrorKind, Reader, SliceReader, Tag, Tagged};
 
 /// More fields than any key has.
 const MAX_FIELDS: usize = 11;
 
-pub fn read(file: &[u8]) -> Result<Key, Error> {
+enum Form {
+    Pkcs1Private,
+    Pkcs1Public,
+    Pkcs8,
+    Spki,
+}
+
+pub fn private_key(file: &[u8]) -> Result<PrivateKey, Error> {
+    match classify(file)? {
+        (Form::Pkcs1Private, der) => structures::read_pkcs1_private(der),
+        (Form::Pkcs8, der) => structures::read_pkcs8(&parse(der)?),
+        // Whether a public key is sound does not matter here.
+        (Form::Pkcs1Public | Form::Spki, _) => match public_key(file) {
+            Err(error @ (Error::NotRsa | Error::Malformed)) => Err(error),
+            _ => Err(Error::NotPrivate),
+        },
+    }
+}
+
+pub fn public_key(file: &[u8]) -> Result<PublicKey, Error> {
+    match classify(file)? {
+        (Form::Pkcs1Public, der) => structures::read_pkcs1_public(der),
+        (Form::Spki, der) => structures::read_spki(&parse(der)?),
+        (Form::Pkcs1Private | Form::Pkcs8, _) => private_key(file).map(|key| key.public),
+    }
+}
+
+fn classify(file: &[u8]) -> Result<(Form, &[u8]), Error> {
     if file.starts_with(b"openssh-key-v1\0") {
         return Err(Error::OpenSsh);
     }
@@ -20,25 +47,29 @@ pub fn read(file: &[u8]) -> Result<Key, Error> {
         ErrorKind::Incomplete { .. } if !file.is_empty() => Error::Truncated,
         _ => Error::Malformed,
     })?;
-    // Some tools end even a binary file with a newline.
-    if !file[der.len()..].iter().all(u8::is_ascii_whitespace) {
-        return Err(Error::Malformed);
-    }
-
-    use Tag::{BitString, Integer, OctetString, Sequence};
-    let private = |key| Key::Private(Box::new(key));
-    match tags[..] {
-        [Integer, Integer] => structures::read_pkcs1_public(der).map(Key::Public),
-        [Sequence, BitString] => structures::read_spki(&parse(der)?).map(Key::Public),
-        [Integer, Sequence, OctetString, ..] => structures::read_pkcs8(&parse(der)?).map(private),
-        [Sequence, OctetString] => Err(Error::Encrypted),
-        [Sequence, Sequence, BitString] => Err(Error::Certificate),
+    use Tag::{BitString, Integer, ObjectIdentifier, OctetString, Sequence};
+    let form = match tags[..] {
+        [Integer, Integer] => Form::Pkcs1Public,
+        [Sequence, BitString] => Form::Spki,
+        [Integer, Sequence, OctetString, ..] => Form::Pkcs8,
+        [Sequence, OctetString] => return Err(Error::Encrypted),
+        [Integer, Sequence] | [Integer, Sequence, Sequence] => return Err(Error::Pkcs12),
+        // The second is a PKCS#7 bundle.
+        [Sequence, Sequence, BitString] | [ObjectIdentifier, Tag::ContextSpecific { .. }] => {
+            return Err(Error::Certificate);
+        }
         // The traditional forms of elliptic-curve and DSA keys.
         [Integer, OctetString, ..] | [Integer, Integer, Integer, Integer, Integer, Integer] => {
-            Err(Error::NotRsa)
+            return Err(Error::NotRsa);
         }
-        _ => structures::read_pkcs1_private(der).map(private),
-    }
+        _ => Form::Pkcs1Private,
+    };
+    // Some tools end even a binary file with a newline.
+    file[der.len()..]
+        .iter()
+        .all(u8::is_ascii_whitespace)
+        .then_some((form, der))
+        .ok_or(Error::Malformed)
 }
 
 /// The sequence that starts `file`, and the tags of its first fields.

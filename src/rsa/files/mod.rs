@@ -7,21 +7,16 @@ mod structures;
 mod traits;
 
 use super::{Error, PrivateKey, PublicKey};
-use alloc::boxed::Box;
 
 const MAX_FILE_LEN: usize = 1 << 20;
-
-enum Key {
-    Private(Box<PrivateKey>),
-    Public(PublicKey),
-}
 
 impl PrivateKey {
     /// Reads the first RSA private key in `file`: PKCS#1 or PKCS#8, as DER or PEM.
     ///
     /// It goes by content, not by label. PEM may be UTF-8 or UTF-16, have any line ends, line
     /// width and indentation, have `\n` spelt out, and stand among other text and blocks. A key
-    /// under the RSA-PSS OID is held to PSS and its parameters.
+    /// under the RSA-PSS OID is held to PSS and its parameters. A block that is encrypted or too
+    /// damaged to parse counts as another block: it is reported only if the file has no key.
     ///
     /// The layout of the file and the byte length of each number are public. Base64 is decoded
     /// and the key validated in constant time.
@@ -31,10 +26,7 @@ impl PrivateKey {
     /// One that names what the file holds instead, and the command that converts it if there is
     /// one; or one that names what is wrong with the key.
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        first_key(file, &|key| match key {
-            Key::Private(key) => Ok(*key),
-            Key::Public(_) => Err(Error::NotPrivate),
-        })
+        first_key(file, content::private_key)
     }
 }
 
@@ -45,25 +37,22 @@ impl PublicKey {
     ///
     /// As [`PrivateKey::decode`].
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        first_key(file, &|key| match key {
-            Key::Private(key) => Ok(key.public),
-            Key::Public(key) => Ok(key),
-        })
+        first_key(file, content::public_key)
     }
 }
 
-fn first_key<T>(file: &[u8], accept: &dyn Fn(Key) -> Result<T, Error>) -> Result<T, Error> {
+fn first_key<T>(file: &[u8], read: fn(&[u8]) -> Result<T, Error>) -> Result<T, Error> {
     if file.len() > MAX_FILE_LEN {
         return Err(Error::FileTooLarge);
     }
     // A sequence with a long length is not text, and every RSA key starts so.
     if let [0x30, 0x80..=0x84, ..] = file {
-        return content::read(file).and_then(accept);
+        return read(file);
     }
     let text = pem::Text::new(file);
     let mut complaint = None;
     for block in text.blocks() {
-        match block.and_then(|der| content::read(&der)).and_then(accept) {
+        match block.and_then(|der| read(&der)) {
             Err(error) if relevance(error) < FAULTY_KEY => {
                 complaint = complaint
                     .filter(|&earlier| relevance(earlier) >= relevance(error))
@@ -75,7 +64,7 @@ fn first_key<T>(file: &[u8], accept: &dyn Fn(Key) -> Result<T, Error>) -> Result
     match complaint {
         Some(error) => Err(error),
         None if text.looks_like_ssh() => Err(Error::OpenSsh),
-        None => content::read(file).and_then(accept),
+        None => read(file),
     }
 }
 
@@ -89,7 +78,7 @@ fn relevance(error: Error) -> u8 {
         Error::NotPrivate => 1,
         Error::Malformed => 2,
         Error::NotRsa => 3,
-        Error::Truncated | Error::Encrypted | Error::OpenSsh => 4,
+        Error::Truncated | Error::Encrypted | Error::OpenSsh | Error::Pkcs12 => 4,
         _ => FAULTY_KEY,
     }
 }

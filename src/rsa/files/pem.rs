@@ -51,6 +51,10 @@ impl Text {
                 }
                 let Some(label) = self.label(start) else { return Some(Err(Error::Truncated)) };
                 let body_start = label.end + DASHES.len();
+                // Prose can mention the opening words. Those dashes then start the real header.
+                if self.bytes[body_start..].starts_with(b"BEGIN ") {
+                    continue;
+                }
                 position = body_start;
                 let footer = self
                     .after_dashes(body_start)
