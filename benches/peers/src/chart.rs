@@ -21,10 +21,11 @@ pub fn draw(rows: &[Row]) -> String {
     let (width, height) =
         (COLUMNS * PANEL_WIDTH, 40 + shown.len().div_ceil(COLUMNS) * PANEL_HEIGHT);
     let panels: String = shown.iter().enumerate().map(|(index, row)| panel(index, row)).collect();
+    let backend = ctpow::Backend::best();
     format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" font-size="12" fill="#222">
 <rect width="100%" height="100%" fill="#fff"/>
-<text x="12" y="22" font-size="15">Speed as a multiple of OpenSSL's (longer is faster; each panel has its own scale)</text>
+<text x="12" y="22" font-size="15">Speed as a multiple of OpenSSL's, on the {backend:?} backend (longer is faster; each panel has its own scale)</text>
 {panels}</svg>
 "##
     )
