@@ -30,7 +30,7 @@ fn widths() {
             .collect();
         works.push(work(|| narrower.pow_bounded(&narrower_base, &exponent, 512)));
         let mut times =
-            interleave(&mut works, if limbs <= 64 { 25 } else { 6 }, Duration::from_millis(1));
+            interleave(&mut works, if limbs <= 64 { 25 } else { 12 }, Duration::from_millis(1));
         let narrower_time = times.pop().unwrap();
 
         let choice = BoxedModulus::new(&n).unwrap().backend();
@@ -69,7 +69,7 @@ fn batches() {
                 work(|| modulus.pow(&base, &exponent)),
             ];
             let times =
-                interleave(&mut works, if bits <= 2048 { 15 } else { 3 }, Duration::from_millis(1));
+                interleave(&mut works, if bits <= 2048 { 25 } else { 9 }, Duration::from_millis(1));
             print!(" {:.2}", times[0] / times[1] / count as f64);
         }
         println!();

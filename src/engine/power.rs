@@ -34,7 +34,9 @@ impl Context<'_> {
         let width = window::best_width(bits, self.unit().budget(self.len(), bases));
         self.with_kernel(3 + (bases << width), &mut |kernel, mut space| {
             let [total, part, entry] = [(); 3].map(|()| carve(&mut space, len));
-            kernel.set_one(total);
+            if count == 0 {
+                kernel.set_one(total);
+            }
             for first in (0..count).step_by(MAX_BASES) {
                 let mut exponents = [Exponent::default(); MAX_BASES];
                 let exponents = &mut exponents[..bases.min(count - first)];
@@ -46,7 +48,7 @@ impl Context<'_> {
                     window::fill_table(kernel, table, entry);
                 }
                 window::product_of_powers(kernel, part, tables, width, exponents, entry);
-                kernel.mul(total, part);
+                if first == 0 { total.copy_from_slice(part) } else { kernel.mul(total, part) }
             }
             kernel.export(out, total);
         });

@@ -102,6 +102,7 @@ pub fn sub_multiple(acc: &mut [Word], x: &[Word], factor: Word) -> Word {
 }
 
 /// `out = a * b`, cut or zero-extended to the length of `out`.
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub fn mul(out: &mut [Word], a: &[Word], b: &[Word]) {
     out.fill(0);
@@ -209,12 +210,14 @@ fn lookup_columns<const WIDTH: usize>(
 ) -> usize {
     while start + WIDTH <= out.len() {
         let mut found = [0; WIDTH];
-        for (position, entry) in (0..).zip(table.chunks(out.len())) {
+        let (mut position, mut rest): (Word, _) = (0, table);
+        while let Some((entry, later)) = rest.split_at_checked(out.len()) {
             // Both are far below the top bit, so only equal values wrap around.
             let mask = Mask::from_top_bit((position ^ index).wrapping_sub(1));
             for (found, &word) in found.iter_mut().zip(&entry[start..start + WIDTH]) {
                 *found |= mask.keep(word);
             }
+            (position, rest) = (position + 1, later);
         }
         out[start..start + WIDTH].copy_from_slice(&found);
         start += WIDTH;

@@ -47,7 +47,8 @@ pub fn product_of_powers(
     entry: &mut [Word],
 ) {
     let table_len = out.len() << width;
-    let lanes = exponents.len() / (tables.len() / table_len);
+    let bases = tables.len() / table_len;
+    let lanes = exponents.len() / bases;
     let longest = |exponents: &[Exponent<'_>]| {
         exponents.iter().map(|exponent| exponent.bits()).max().unwrap_or(0)
     };
@@ -57,7 +58,10 @@ pub fn product_of_powers(
         if started {
             monoid.square_times(out, width);
         }
-        for (table, exponents) in tables.chunks(table_len).zip(exponents.chunks(lanes)) {
+        // Zipping two `chunks` would divide in every window.
+        for base in 0..bases {
+            let (table, exponents) =
+                (&tables[base * table_len..][..table_len], &exponents[base * lanes..][..lanes]);
             if position >= longest(exponents) {
                 continue;
             }
