@@ -45,6 +45,8 @@ pub enum Error {
     /// The key allows another hash, mask hash or salt length.
     PssParameters,
 
+    /// The key file has no content.
+    EmptyFile,
     /// The key file is over 1 MiB.
     FileTooLarge,
     /// The key file ends early.
@@ -93,6 +95,7 @@ impl fmt::Display for Error {
                 "the key's RSA-PSS parameters allow another hash, mask hash or salt length; \
                  its `Debug` form shows them, and the `_with` methods can follow them"
             }
+            Self::EmptyFile => "the key file is empty",
             Self::FileTooLarge => "the key file is too large: over 1 MiB",
             Self::Truncated => "the key file is truncated",
             Self::Malformed => "the file is not a PKCS#1, PKCS#8 or SPKI key in PEM or DER",

@@ -152,7 +152,8 @@ fn other_files_are_refused_by_name() {
         (&text(&folder, PUBLIC_FORMS[1]), Error::NotPrivate),
         (&(text(&folder, PRIVATE_FORMS[0]) + &" ".repeat(1 << 20)), Error::FileTooLarge),
         (&text(&folder, PRIVATE_FORMS[0]).replacen("MII", "M*II", 1), Error::Malformed),
-        ("", Error::Malformed),
+        ("", Error::EmptyFile),
+        (" \r\n", Error::EmptyFile),
         ("not a key", Error::Malformed),
     ] {
         assert_eq!(PrivateKey::decode(file.as_bytes()), Err(error), "{error:?}");

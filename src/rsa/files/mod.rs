@@ -45,6 +45,9 @@ fn first_key<T>(file: &[u8], read: fn(&[u8]) -> Result<T, Error>) -> Result<T, E
     if file.len() > MAX_FILE_LEN {
         return Err(Error::FileTooLarge);
     }
+    if file.iter().all(u8::is_ascii_whitespace) {
+        return Err(Error::EmptyFile);
+    }
     // A sequence with a long length is not text, and every RSA key starts so.
     if let [0x30, 0x80..=0x84, ..] = file {
         return read(file);

@@ -13,6 +13,9 @@ use stepper::{Step, Stepper};
 pub fn check(scope: Scope, filter: &str) -> bool {
     let backends: Vec<Backend> = Backend::available().collect();
     println!("backends: {backends:?}");
+    if !backends.contains(&Backend::Ifma) {
+        println!("NOT CHECKED: the IFMA backend, which this processor cannot run");
+    }
     let mut cases = Case::all(scope, &backends);
     cases.extend(leaks::in_instructions().into_iter().flat_map(|leak| leak.cases(&backends)));
     cases.retain(|case| case.name().contains(filter));
