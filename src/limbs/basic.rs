@@ -124,6 +124,7 @@ pub fn reduce_once(x: &mut [Word], carry: Word, modulus: &[Word]) {
 
 /// Reduces `x`, which is one word longer than `modulus` and below `modulus << excess_bits`.
 /// `space` is as long as `x`.
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))] // Then only IFMA calls it.
 #[inline]
 pub fn reduce_excess(x: &mut [Word], modulus: &[Word], excess_bits: usize, space: &mut [Word]) {
     for shift in (0..excess_bits).rev() {

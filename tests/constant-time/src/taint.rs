@@ -1,5 +1,6 @@
 //! Taint: secrets are marked undefined, and Valgrind reports a branch or address that uses them.
 
+use crate::arena;
 use crate::runner::{Case, Scope, summarise};
 use ctpow::Backend;
 use ctpow::crypto_bigint::Word;
@@ -11,6 +12,8 @@ const RUNNING_ON_VALGRIND: usize = 0x1001;
 const COUNT_ERRORS: usize = 0x1201;
 const MAKE_UNDEFINED: usize = 0x4d43_0001;
 const MAKE_DEFINED: usize = 0x4d43_0002;
+
+const STATIC_LIBC: bool = cfg!(target_feature = "crt-static");
 
 fn request(code: usize, address: usize, len: usize) -> usize {
     let (arguments, mut answer) = ([code, address, len, 0, 0, 0], 0);
@@ -42,8 +45,23 @@ fn ctpow_detect(backend: Backend, _detected: bool) -> bool {
     backend == Backend::Adx && WITH_ADX.load(Relaxed)
 }
 
+/// A static glibc keeps thread-local variables just below the program break. The kernel zeroes that
+/// memory, but Valgrind takes it for undefined. Call this before any secret exists.
+fn define_startup_memory() {
+    unsafe extern "C" {
+        static _end: u8;
+        fn sbrk(increment: isize) -> *mut u8;
+    }
+    if STATIC_LIBC {
+        // SAFETY: an increment of zero only reads the break.
+        let (start, end) = ((&raw const _end).addr(), unsafe { sbrk(0) }.addr());
+        request(MAKE_DEFINED, start, end - start);
+    }
+}
+
 pub fn check(filter: &str) -> bool {
     assert_ne!(request(RUNNING_ON_VALGRIND, 0, 0), 0, "this check runs under Valgrind");
+    define_startup_memory();
     let backends: &[Backend] = if cfg!(target_arch = "x86_64") {
         &[Backend::Portable, Backend::Adx]
     } else {
@@ -71,13 +89,19 @@ pub fn check(filter: &str) -> bool {
 
 /// `None` for a case that has no secret to mark.
 fn reports(case: &Case) -> Option<usize> {
+    let variants = case.variants();
+    if variants[0].secret.is_empty() {
+        return None;
+    }
     let before = request(COUNT_ERRORS, 0, 0);
-    for mut inputs in case.variants() {
-        if inputs.secret.is_empty() {
-            return None;
-        }
-        inputs.secret.iter_mut().for_each(|secret| mark(MAKE_UNDEFINED, &mut secret[..]));
-        case.run(&inputs, &|work| work());
+    for inputs in &variants {
+        let run = || {
+            let mut inputs = inputs.clone();
+            inputs.secret.iter_mut().for_each(|secret| mark(MAKE_UNDEFINED, &mut secret[..]));
+            case.run(&inputs, &|work| work());
+        };
+        // Valgrind cannot replace a static glibc's allocator, whose `free` reads the block.
+        if STATIC_LIBC { arena::with(run) } else { run() }
     }
     Some(request(COUNT_ERRORS, 0, 0) - before)
 }
