@@ -24,7 +24,7 @@ pub fn with(action: impl FnOnce()) {
 }
 
 /// Runs `action` with the system's allocator.
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#[cfg(all(target_arch = "x86_64", target_os = "linux", not(ctpow_check)))]
 pub fn without<T>(action: impl FnOnce() -> T) -> T {
     let used = USED.take();
     let result = action();

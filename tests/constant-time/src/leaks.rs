@@ -38,7 +38,7 @@ pub fn final_subtraction() -> Operation {
 }
 
 /// Leaks that only the trace can see.
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#[cfg(all(target_arch = "x86_64", target_os = "linux", not(ctpow_check)))]
 pub fn in_instructions() -> Vec<Operation> {
     use std::arch::asm;
 

@@ -8,7 +8,7 @@ mod operations;
 mod runner;
 #[cfg(all(ctpow_check, any(target_arch = "x86", target_arch = "x86_64")))]
 mod taint;
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#[cfg(all(target_arch = "x86_64", target_os = "linux", not(ctpow_check)))]
 mod trace;
 
 use std::process::ExitCode;
@@ -17,9 +17,9 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let passed = match arguments[..] {
-        #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+        #[cfg(all(target_arch = "x86_64", target_os = "linux", not(ctpow_check)))]
         ["trace", filter] => trace::check(runner::Scope::Full, filter),
-        #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+        #[cfg(all(target_arch = "x86_64", target_os = "linux", not(ctpow_check)))]
         ["trace-small", filter] => trace::check(runner::Scope::Small, filter),
         #[cfg(all(ctpow_check, any(target_arch = "x86", target_arch = "x86_64")))]
         ["taint", filter] => taint::check(filter),
