@@ -14,14 +14,14 @@ pub const STEPS: usize = LOW_BITS - 2;
 
 /// Words of `space` that [`symbol`] needs.
 pub const fn space(len: usize) -> usize {
-    4 * (len + 1)
+    2 * (len + 1)
 }
 
 /// Whether (x / modulus) is 0, and if not, whether it is -1. The modulus is odd, and as long as `x`.
 #[inline(never)]
 pub fn symbol(x: &[Word], modulus: &[Word], mut space: &mut [Word]) -> [Mask; 2] {
     let len = modulus.len();
-    let [mut a, mut b, mut first, mut second] = carve_each(&mut space, len + 1);
+    let [a, b] = carve_each(&mut space, len + 1);
     assign(a, x);
     assign(b, modulus);
     // The lowest bit of `flips` is the parity of the symbol's changes of sign.
@@ -31,16 +31,10 @@ pub fn symbol(x: &[Word], modulus: &[Word], mut space: &mut [Word]) -> [Mask; 2]
     // Counting on only `STEPS` - 1 leaves a margin.
     for _ in 0..(2 * len * WORD_BITS).div_ceil(STEPS - 1) {
         let rows = steps(approximations(&a[..len], &b[..len]), &mut flips);
-        let mut is_negative = [Mask::FALSE; 2];
-        for ((out, row), is_negative) in
-            [&mut *first, &mut *second].into_iter().zip(rows).zip(&mut is_negative)
-        {
-            combine(out, row, a, b);
-            *is_negative = Mask::from_top_bit(out[len]);
-            negate_if(*is_negative, out);
-            shift_right(out, STEPS);
-        }
-        (a, b, first, second) = (first, second, a, b);
+        transform(rows, [a, b], None, STEPS);
+        let is_negative = [Mask::from_top_bit(a[len]), Mask::from_top_bit(b[len])];
+        negate_if(is_negative[0], a);
+        negate_if(is_negative[1], b);
         // Negating a multiplies the symbol by (-1 / b), which is -1 if b is 3 modulo 4.
         flips ^= is_negative[0].keep(b[0] >> 1);
     }
@@ -75,7 +69,7 @@ pub fn joined(top: Word, low: Word) -> Word {
 }
 
 /// The signed matrix that takes (a, b) through `STEPS` steps, times 2^`STEPS`.
-fn steps([a, b]: [Word; 2], flips: &mut Word) -> [[Word; 2]; 2] {
+fn steps([a, b]: [Word; 2], flips: &mut Word) -> Transition {
     let (mut upper, mut lower) = ([1, 0, a], [0, 1, b]);
     for _ in 0..STEPS {
         let odd = Mask::from_low_bit(upper[2]);

@@ -16,6 +16,7 @@ mod small;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod transition;
 
 pub(crate) use basic::*;
 pub(crate) use bits::*;
@@ -28,6 +29,7 @@ pub(crate) use natural::Natural;
 pub(crate) use safegcd::*;
 pub(crate) use small::*;
 pub(crate) use sums::*;
+pub(crate) use transition::{Transition, transform};
 
 pub(crate) const WORD_BITS: usize = Word::BITS as usize;
 
