@@ -1,9 +1,9 @@
-//! Loading, signing and verifying against `num-bigint`, with altered signatures refused.
+//! Loading, signing, verifying and the raw operations against `num-bigint`, with altered signatures refused.
 
 #![no_main]
 
 use ctpow::rsa::pkcs1::{EncodeRsaPrivateKey, RsaPrivateKeyRef};
-use ctpow::rsa::{Error, PrivateKey};
+use ctpow::rsa::{Error, PrivateKey, hazmat};
 use ctpow_fuzz::{Number, Processor, next_prime, rng};
 use num_bigint::BigUint;
 use sha2::{Digest, Sha256};
@@ -28,6 +28,7 @@ struct Input {
     seed: u8,
     salt_len: Option<u8>,
     alteration: Alteration,
+    raw: Number,
     message: Vec<u8>,
 }
 
@@ -95,6 +96,20 @@ fn altered(signature: &[u8], alteration: &Alteration, n: &BigUint) -> Vec<u8> {
     bytes
 }
 
+/// The raw operations invert each other, and take only what is as long as n and below it.
+fn raw(key: &PrivateKey, [n, e]: [&BigUint; 2], input: &[u8]) {
+    let (public, value) = (key.public_key(), BigUint::from_bytes_be(input));
+    let power = hazmat::public_operation(public, input);
+    assert_eq!(power.is_ok(), input.len() == public.signature_len() && value < *n);
+    match power {
+        Ok(power) => {
+            assert_eq!(BigUint::from_bytes_be(&power), value.modpow(e, n));
+            assert_eq!(*hazmat::private_operation(key, &power).unwrap(), input);
+        }
+        Err(error) => assert_eq!(hazmat::private_operation(key, input), Err(error)),
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|input: Input| {
     input.processor.pose();
     let Some((key, [n, e, d])) = key(&input) else { return };
@@ -108,6 +123,14 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
     assert_eq!(
         public.verify_pkcs1v15::<Sha256>(message, &altered(&signature, &input.alteration, &n)),
         Err(Error::InvalidSignature)
+    );
+
+    let value = input.raw.value(n.bits() as u32).to_bytes_be();
+    let bytes = [vec![0; signature.len() - value.len()], value].concat();
+    raw(
+        &key,
+        [&n, &e],
+        &if input.seed % 4 == 1 { altered(&bytes, &input.alteration, &n) } else { bytes },
     );
 
     // Batches are slow, so they get one seed in eight.

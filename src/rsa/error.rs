@@ -34,9 +34,10 @@ pub enum Error {
 
     /// The signature does not match the message and the key.
     InvalidSignature,
-    /// The digest is not as long as the output of the hash.
+    /// The digest is not as long as the output of the hash, or the input of a raw operation is not as long as a
+    /// signature.
     DigestLength,
-    /// The digest and the salt do not fit the modulus.
+    /// The digest and the salt do not fit the modulus, or the input of a raw operation is not below it.
     KeyTooShort,
     /// A new signature did not verify, and was withheld because it could reveal a prime.
     Fault,
@@ -115,10 +116,13 @@ impl fmt::Display for Error {
                  them out"
             }
             Self::InvalidSignature => "the signature is invalid for this message and key",
-            Self::DigestLength => "the digest is not as long as the output of the hash",
-            Self::KeyTooShort => "the key is too short for this hash and salt",
+            Self::DigestLength => "the digest is not as long as the output of the hash, or the input of a raw RSA \
+                 operation is not as long as the modulus",
+            Self::KeyTooShort => "the key is too short for this hash and salt, or the input of a raw RSA operation \
+                 is not below the modulus",
             Self::Fault => "the signature failed its check and was withheld: a fault or a bad key",
-            Self::PssOnly => "the key is an RSA-PSS key and cannot be used with PKCS#1 v1.5",
+            Self::PssOnly => "the key is an RSA-PSS key and cannot be used with PKCS#1 v1.5, or for a raw \
+                 private operation",
             Self::PssParameters => {
                 "the key's RSA-PSS parameters allow another hash, mask hash or salt length; \
                  its `Debug` form shows them, and the `_with` methods can follow them"

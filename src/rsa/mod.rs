@@ -16,10 +16,12 @@
 //! ```
 //!
 //! Keys implement the encoding and decoding traits of `pkcs1`, `pkcs8` and `spki`. The modules [`pkcs1v15`]
-//! and [`pss`] bind a key to a scheme and a hash, for the [`signature`] traits.
+//! and [`pss`] bind a key to a scheme and a hash, for the [`signature`] traits. [`hazmat`] has the operations
+//! without padding.
 //!
 //! [`FixedPublicKey`] verifies with no allocator, and needs only the feature `rsa-verify`. The other keys
 //! need the feature `rsa`.
+#![cfg_attr(not(feature = "rsa"), doc = "\n[`hazmat`]: crate#features")]
 
 mod error;
 mod fixed;
@@ -38,6 +40,7 @@ pub use {digest, pkcs1, signature, spki};
 cfg_if::cfg_if! {
     if #[cfg(feature = "rsa")] {
         mod files;
+        pub mod hazmat;
         mod identifiers;
         mod keygen;
         mod owned;

@@ -134,7 +134,7 @@ impl PrivateKey {
     }
 
     /// RSASP1, step 2.b: the e-th root of each value modulo n, which is returned only if it verifies.
-    fn rsasp1_checked(&self, values: &[&[Word]]) -> Result<Vec<Natural>, Error> {
+    pub(super) fn rsasp1_checked(&self, values: &[&[Word]]) -> Result<Vec<Natural>, Error> {
         let roots = self.factored.pow_crt(values, &|_| &self.exponents);
         self.check_for_faults(&roots, values).map(|()| roots)
     }
@@ -187,6 +187,7 @@ impl fmt::Debug for PrivateKey {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rsa::hazmat;
     use sha2::Sha256;
 
     #[test]
@@ -199,6 +200,7 @@ mod tests {
             faulty.exponents[half][3] ^= 1 << 7;
             assert_eq!(faulty.sign_pkcs1v15::<Sha256>(b"message"), Err(Error::Fault));
             assert_eq!(faulty.sign_pss::<Sha256>(&mut rng, b"message"), Err(Error::Fault));
+            assert_eq!(hazmat::private_operation(&faulty, &[7; 128]), Err(Error::Fault));
             let messages = [&b"message"[..]; 9];
             assert_eq!(faulty.sign_pkcs1v15_batch::<Sha256>(&messages), Err(Error::Fault));
             assert_eq!(faulty.sign_pss_batch::<Sha256>(&mut rng, &messages), Err(Error::Fault));

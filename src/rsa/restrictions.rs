@@ -51,7 +51,7 @@ impl Restrictions {
         self.has_limits.then_some(PssLimits { hash, mask_hash, min_salt_len: min_salt_len as u16 })
     }
 
-    pub fn allow_pkcs1v15(&self) -> Result<(), Error> {
+    pub fn allow_other_than_pss(&self) -> Result<(), Error> {
         (!self.is_pss_only).then_some(()).ok_or(Error::PssOnly)
     }
 

@@ -4,7 +4,7 @@ use super::allocator::record;
 use crate::common::{keys::*, rng};
 use ctpow::rsa::pkcs1::{self, DecodeRsaPrivateKey, DecodeRsaPublicKey, EncodeRsaPrivateKey};
 use ctpow::rsa::pkcs8::{DecodePrivateKey, DecodePublicKey, EncodePrivateKey, LineEnding};
-use ctpow::rsa::{PrivateKey, PublicKey, pkcs1v15, pss};
+use ctpow::rsa::{PrivateKey, PublicKey, hazmat, pkcs1v15, pss};
 use num_bigint::BigUint;
 use sha2::Sha256;
 use std::collections::HashSet;
@@ -52,6 +52,11 @@ fn making_using_and_writing_a_key() {
     assert!(pieces.freed_by(|| der.as_bytes().to_vec()), "the test must be able to fail");
     assert!(!pieces.freed_by(|| PrivateKey::generate(&mut rng(1), 1024).unwrap()));
     assert!(!pieces.freed_by(|| key.clone().sign_pkcs1v15::<Sha256>(b"message")));
+    let secret = [&[0; 64][..], p].concat();
+    let power = hazmat::public_operation(key.public_key(), &secret).unwrap();
+    assert!(!pieces.freed_by(|| hazmat::public_operation(key.public_key(), &secret).unwrap()));
+    assert!(!pieces.freed_by(|| hazmat::private_operation(&key, &secret).unwrap()));
+    assert!(!pieces.freed_by(|| hazmat::private_operation(&key, &power).unwrap()));
     assert!(!pieces.freed_by(|| key.to_pkcs8_pem(LineEnding::LF)));
     assert!(!pieces.freed_by(|| key.to_pkcs1_pem(LineEnding::CRLF)));
     for e in [&[1, 0, 1][..], &[3]] {

@@ -4,5 +4,6 @@ mod build_script;
 mod certificates;
 mod examples;
 mod key_files;
+mod raw_operations;
 mod signatures;
 mod workspace;

@@ -26,7 +26,7 @@ impl<'a> Padding<'a> {
         oid: &'a ObjectIdentifier,
         digest: &'a [u8],
     ) -> Result<Self, Error> {
-        properties.restrictions.allow_pkcs1v15()?;
+        properties.restrictions.allow_other_than_pss()?;
         if digest.len() != <D as Digest>::output_size() {
             return Err(Error::DigestLength);
         }

@@ -6,7 +6,7 @@ use super::operation::{Answer, Operation, Run};
 use alloc::{vec, vec::Vec};
 use ctpow::rsa::pkcs1::EncodeRsaPrivateKey;
 use ctpow::rsa::pkcs8::{EncodePrivateKey, LineEnding};
-use ctpow::rsa::{Error, PrivateKey};
+use ctpow::rsa::{Error, PrivateKey, hazmat};
 use num_bigint::BigUint;
 use sha2::{Digest, Sha256};
 
@@ -20,6 +20,9 @@ pub fn all() -> Vec<Operation> {
     let operations = [
         Operation::new("RSA signing", inputs::rsa_keys, &[1024], sign, signature),
         Operation::new("RSA batches", inputs::rsa_keys, &[1024], sign_batches, signature),
+        Operation::new("raw RSA", inputs::rsa_keys, &[1024], raw, |x| {
+            vec![x[1].modpow(&x[0], &x[3]), x[1].modpow(&BigUint::from_bytes_be(&E), &x[3])]
+        }),
         Operation::new("RSA prime recovery", inputs::rsa_keys, &[1024], recover, modulus),
         Operation::new("comparing keys", inputs::rsa_keys, &[1024], compare, |_| vec![1u8.into()])
             .unguarded(),
@@ -72,6 +75,15 @@ fn signature(x: &[BigUint]) -> Vec<BigUint> {
     let prefix = b"\0\x30\x31\x30\x0d\x06\x09\x60\x86\x48\x01\x65\x03\x04\x02\x01\x05\0\x04\x20";
     let encoded = [&[1][..], &[0xff; 74], prefix, &Sha256::digest(MESSAGE)].concat();
     vec![BigUint::from_bytes_be(&encoded).modpow(&x[0], &x[3])]
+}
+
+/// The input is p, which is secret, and as long as n with its leading zeros.
+fn raw(run: &Run<'_>) -> Answer {
+    let (key, input) = (key(run), &run.inputs.secret[1]);
+    let (root, power) = run.watch(|| {
+        (hazmat::private_operation(&key, input), hazmat::public_operation(key.public_key(), input))
+    });
+    vec![root.unwrap().to_vec(), power.unwrap()]
 }
 
 fn recover(run: &Run<'_>) -> Answer {
