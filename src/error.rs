@@ -15,13 +15,14 @@ use core::fmt;
 pub enum Error {
     /// The modulus is zero.
     ZeroModulus,
-    /// The modulus is even. Only `modexp` takes even moduli.
+    /// The modulus is even. Only `modexp` and `modexp_vartime` take even moduli.
     EvenModulus,
     /// The modulus is wider than 16,384 bits.
     ModulusTooLarge,
-    /// The base of `modexp` is longer than 64 KiB.
+    /// The base of `modexp` or `modexp_vartime` is longer than 64 KiB.
     BaseTooLarge,
-    /// The exponent is longer than 64 KiB, or wider than a `FixedBase` was built for.
+    /// The exponent of `modexp` or `modexp_vartime` is longer than 64 KiB, or a `FixedBase` was asked for more
+    /// than those 524,288 bits, or was given an exponent of more than its `exponent_bits`.
     ExponentTooLarge,
     /// This processor cannot run the backend that was asked for. Set-up also gives this if it finds its own
     /// result wrong, which takes a fault in the processor, the compiler or this crate.
@@ -53,11 +54,13 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::ZeroModulus => "the modulus is zero",
-            Self::EvenModulus => "the modulus is even; only `modexp` takes even moduli",
+            Self::EvenModulus => "the modulus is even; only `modexp` and `modexp_vartime` take even moduli",
             Self::ModulusTooLarge => "the modulus is wider than 16384 bits",
-            Self::BaseTooLarge => "the base is longer than 64 KiB",
+            Self::BaseTooLarge => "the base is longer than 64 KiB (65536 bytes, leading zeros included)",
             Self::ExponentTooLarge => {
-                "the exponent is longer than 64 KiB, or than its fixed-base table allows"
+                "the exponent is too large: `modexp` and `modexp_vartime` take 64 KiB (65536 bytes, \
+                 leading zeros included), and a `FixedBase` takes the `exponent_bits` that it was \
+                 built for, which are at most 524288"
             }
             Self::BackendUnavailable(backend) => {
                 return write!(f, "this processor cannot run the {backend:?} backend");

@@ -1,9 +1,9 @@
 //! Fixed-base exponentiation, with the Lim-Lee comb of `pow::comb`.
 
-use crate::backend::KernelDescriptor;
+use crate::backend::{Kernel, KernelDescriptor};
 use crate::ct::{self, Mask};
 use crate::engine::{Context, Depth, guard};
-use crate::limbs::{AlignedBuffer, Natural, WORD_BITS, Word, carve_each};
+use crate::limbs::{AlignedBuffer, Natural, WORD_BITS, Word};
 use crate::modulus::{bit_count, integer_with, words_of};
 use crate::pow::{Exponent, comb, comb::Comb};
 use crate::{Error, OddModulus, limbs};
@@ -55,7 +55,8 @@ impl<M: OddModulus> FixedBase<M> {
         Ok(Self { modulus: modulus.clone(), table })
     }
 
-    /// The base to the power `exponent`, whose type may have any width.
+    /// The base to the power `exponent`, whose type may have any width. A narrower type takes less time, down to
+    /// about an eighth of the table's bound.
     ///
     /// # Errors
     ///
@@ -66,8 +67,8 @@ impl<M: OddModulus> FixedBase<M> {
     }
 
     /// The base to the power `magnitude`, or to the power −`magnitude` if the secret `negative` is set. The
-    /// result is none if the exponent is below zero and the base has no inverse. It costs one
-    /// [`pow`](Self::pow) with the widest exponent that the table allows, and one multiplication.
+    /// result is none if the exponent is below zero and the base has no inverse. It costs what
+    /// [`pow`](Self::pow) does for the magnitude.
     ///
     /// ```
     /// # use ctpow::{FixedBase, Modulus, crypto_bigint::U64, subtle::Choice};
@@ -85,17 +86,39 @@ impl<M: OddModulus> FixedBase<M> {
         negative: Choice,
     ) -> Result<CtOption<M::Integer>, Error> {
         let (power, exists) = ct::with_sign(negative, |sign| {
-            self.table.check_exponent(words_of(magnitude))?;
+            let magnitude = words_of(magnitude);
+            let bits = self.table.check_exponent(magnitude)?.bits();
             let mut exists = Mask::FALSE;
             let power = integer_with(&self.modulus, |context, out| {
-                exists = self.table.pow_signed(context, out, words_of(magnitude), sign);
+                exists = self.table.pow_signed(context, out, magnitude, bits, sign);
             });
             Ok((power, exists))
         })?;
         Ok(CtOption::new(power, exists.into()))
     }
 
-    /// The heap memory that the table takes.
+    /// The copy of the modulus that this keeps.
+    #[must_use]
+    pub fn modulus(&self) -> &M {
+        &self.modulus
+    }
+
+    /// The bound that this was built for: an exponent must be below 2 to this power.
+    ///
+    /// ```
+    /// # use ctpow::{Error, FixedBase, Modulus, crypto_bigint::U64};
+    /// # let modulus = Modulus::new(&U64::from_u32(101))?;
+    /// let generator = FixedBase::new(&modulus, &U64::from_u32(2), 10)?;
+    /// assert_eq!((generator.modulus(), generator.exponent_bits()), (&modulus, 10));
+    /// assert_eq!(generator.pow(&U64::from_u32(1024)), Err(Error::ExponentTooLarge));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn exponent_bits(&self) -> u32 {
+        self.table.exponent_bits as u32
+    }
+
+    /// The heap memory that the table takes. The inverses for [`pow_signed`](Self::pow_signed) take a 32nd more.
     #[must_use]
     pub fn table_bytes(&self) -> usize {
         size_of_val::<[Word]>(&self.table.entries)
@@ -119,9 +142,10 @@ struct Table {
     comb: Comb,
     exponent_bits: usize,
     entries: AlignedBuffer,
-    /// The correction factors of `pow_signed`, in Montgomery form: 1, and the base to the power
-    /// −2^`comb.bits()`. A last word is 1 if the base has an inverse, and else 0.
-    offsets: Natural,
+    /// For `pow_signed`: the inverse of each table's `Comb::last_base`, or 0 if there is none.
+    inverses: AlignedBuffer,
+    /// One word, which is 1 if the base has an inverse. It is on the heap so that no move leaves a copy.
+    is_invertible: Natural,
 }
 
 impl Table {
@@ -131,23 +155,39 @@ impl Table {
             if exponent_bits > MAX_EXPONENT_BITS {
                 return Err(Error::ExponentTooLarge);
             }
+            let context = context.with_heap();
             // The comb takes about a quarter of the time of a fixed window.
-            let kernel = context.with_heap().kernel_for(exponent_bits / 4);
-            let comb = Comb::new(exponent_bits, context.len(), context.element_len(kernel));
-            let mut base = context.fitted(base);
-            let mut entries = AlignedBuffer::new(comb.elements() * context.element_len(kernel));
-            context.with_heap().with_kernel(kernel, 1, &mut |kernel, element| {
-                kernel.import(element, &base);
-                comb.fill(kernel, &mut entries, element);
-                kernel.export(&mut base, element);
+            let kernel = context.kernel_for(exponent_bits / 4);
+            let len = context.element_len(kernel);
+            let comb = Comb::new(exponent_bits, context.len(), len);
+            let mut entries = AlignedBuffer::new(comb.elements() * len);
+            let mut inverses = AlignedBuffer::new(comb.tables() * len);
+            let (mut value, mut is_invertible) = (context.fitted(base), Natural::zero(1));
+
+            // Montgomery's trick inverts all the last bases at once. Each slot first takes the product of
+            // those before its own, and is then multiplied by the inverse of the product up to its own.
+            context.with_kernel(kernel, 1, &mut |kernel, product| {
+                kernel.import(product, &value);
+                comb.fill(kernel, &mut entries, product);
+                product.copy_from_slice(&entries[..len]);
+                for table in 0..comb.tables() {
+                    inverses[table * len..][..len].copy_from_slice(product);
+                    kernel.mul(product, Comb::last_base(&entries, table, len));
+                }
+                kernel.export(&mut value, product);
             });
-            let mut offsets = Natural::zero(2 * context.len() + 1);
-            let mut rest = &mut offsets[..];
-            let [one, inverse] = carve_each(&mut rest, context.len());
-            context.to_montgomery(one, &[1]);
-            context.to_montgomery(inverse, &base);
-            rest[0] = context.invert(inverse).to_bit();
-            Ok(Self { kernel, comb, exponent_bits, entries, offsets })
+            let mut inverse = Natural::zero(context.len());
+            context.to_montgomery(&mut inverse, &value);
+            is_invertible[0] = context.invert(&mut inverse).to_bit();
+            context.from_montgomery(&mut inverse);
+            context.with_kernel(kernel, 1, &mut |kernel, product| {
+                kernel.import(product, &inverse);
+                for table in (0..comb.tables()).rev() {
+                    kernel.mul(&mut inverses[table * len..][..len], product);
+                    kernel.mul(product, Comb::last_base(&entries, table, len));
+                }
+            });
+            Ok(Self { kernel, comb, exponent_bits, entries, inverses, is_invertible })
         })
     }
 
@@ -160,37 +200,58 @@ impl Table {
             .ok_or(Error::ExponentTooLarge)
     }
 
-    /// For a negative exponent −e, the comb runs on the two's complement 2^`comb.bits()` − e, and a factor
-    /// from `offsets` cancels the excess. Returns whether the power exists.
+    /// `magnitude` has at most `bits` bits. Returns whether the power exists.
+    ///
+    /// Say that the tables which it needs serve k bits. For a negative exponent −e, the comb runs on the two's
+    /// complement 2^k − e. It then starts from an inverse in place of 1, which its squarings raise to g^(−2^k).
     #[inline(never)]
     fn pow_signed(
         &self,
         context: Context<'_>,
         out: &mut [Word],
         magnitude: &[Word],
+        bits: usize,
         sign: &Word,
     ) -> Mask {
-        guard(Depth::Shallow, || {
-            let (len, bits) = (context.len(), self.comb.bits());
-            let is_negative = Mask::from_low_bit(*sign) & !limbs::is_zero(magnitude);
-            let mut exponent = Natural::resized(magnitude, bits.div_ceil(WORD_BITS));
-            limbs::negate_if(is_negative, &mut exponent);
-            self.pow(context, out, Exponent::new(&exponent).bounded(bits));
-            let mut offset = Natural::from(&self.offsets[..len]);
-            limbs::assign_if(is_negative, &mut offset, &self.offsets[len..]);
-            context.mul(out, &offset);
-            !is_negative | Mask::from_low_bit(self.offsets[2 * len])
-        })
+        let (len, tables) = (context.element_len(self.kernel), self.comb.tables_for(bits));
+        let (bits, mut exists) = (self.comb.bits_of(tables), Mask::FALSE);
+        let words = bits.div_ceil(WORD_BITS);
+        self.with_accumulator(context, out, words.div_ceil(len), &mut |kernel, acc, space| {
+            let (space, exponent) = space.split_at_mut(comb::SPACE * len);
+            let exponent = &mut exponent[..words];
+            limbs::assign(exponent, magnitude);
+            let is_negative = Mask::from_low_bit(*sign) & !limbs::is_zero(exponent);
+            limbs::negate_if(is_negative, exponent);
+            limbs::assign_if(is_negative, acc, &self.inverses[(tables - 1) * len..][..len]);
+            self.comb.pow(kernel, acc, &self.entries, Exponent::new(exponent).bounded(bits), space);
+            exists = !is_negative | Mask::from_low_bit(self.is_invertible[0]);
+        });
+        exists
     }
 
     #[inline(never)]
     fn pow(&self, context: Context<'_>, out: &mut [Word], exponent: Exponent<'_>) {
-        guard(Depth::Shallow, || {
-            context.with_heap().with_kernel(self.kernel, 1 + comb::SPACE, &mut |kernel, space| {
-                let (acc, space) = space.split_at_mut(context.element_len(self.kernel));
-                self.comb.pow(kernel, acc, &self.entries, exponent, space);
+        self.with_accumulator(context, out, 0, &mut |kernel, acc, space| {
+            self.comb.pow(kernel, acc, &self.entries, exponent, space);
+        });
+    }
+
+    /// Runs `job` under the guard on an element that starts as 1, and writes what that becomes to `out`. The job
+    /// also gets the comb's scratch space, and `more` elements after that.
+    #[inline(never)]
+    fn with_accumulator(&self, context: Context<'_>, out: &mut [Word], more: usize, job: Job<'_>) {
+        let len = context.element_len(self.kernel);
+        context.with_heap().with_kernel(
+            self.kernel,
+            1 + comb::SPACE + more,
+            &mut |kernel, space| {
+                let (acc, space) = space.split_at_mut(len);
+                acc.copy_from_slice(&self.entries[..len]);
+                job(kernel, acc, space);
                 kernel.export(out, acc);
-            });
-        })
+            },
+        );
     }
 }
+
+type Job<'a> = &'a mut dyn FnMut(&mut dyn Kernel, &mut [Word], &mut [Word]);

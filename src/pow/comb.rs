@@ -36,16 +36,31 @@ impl Comb {
         Self { tables: bits.div_ceil(TEETH * span).max(1), span }
     }
 
+    pub fn tables(self) -> usize {
+        self.tables
+    }
+
     pub fn elements(self) -> usize {
         self.tables << TEETH
     }
 
-    /// The longest exponent that the tables serve.
-    pub fn bits(self) -> usize {
-        self.tables * TEETH * self.span
+    /// How many of the tables an exponent of so many `bits` needs.
+    pub fn tables_for(self, bits: usize) -> usize {
+        bits.div_ceil(TEETH * self.span).max(1)
     }
 
-    /// Fills `tables` with powers of `base`, and leaves `base` raised to 2^`bits()`.
+    /// The longest exponent that so many `tables` serve.
+    pub fn bits_of(self, tables: usize) -> usize {
+        tables * TEETH * self.span
+    }
+
+    /// The base of the last segment of one of `tables`, whose elements have `len` words. If `pow` starts from
+    /// it, the squarings raise it to g^(2^`bits_of(table + 1)`).
+    pub fn last_base(tables: &[Word], table: usize, len: usize) -> &[Word] {
+        &tables[((2 * table + 1) << (TEETH - 1)) * len..][..len]
+    }
+
+    /// Fills `tables` with powers of `base`, and clobbers `base`. The first entry is 1.
     #[inline(never)]
     pub fn fill(self, monoid: &mut dyn Monoid, tables: &mut [Word], base: &mut [Word]) {
         let len = base.len();
@@ -62,7 +77,8 @@ impl Comb {
         }
     }
 
-    /// Sets `out` to the base of `tables` raised to `exponent`. `space` is `SPACE` elements.
+    /// Squares `out` `span` times, and multiplies it by the base of `tables` raised to `exponent`. `space` is
+    /// `SPACE` elements.
     #[inline(never)]
     pub fn pow(
         self,
@@ -74,9 +90,7 @@ impl Comb {
     ) {
         let len = out.len();
         let (entry, partials) = space.split_at_mut(len);
-        let tables =
-            tables.chunks(len << TEETH).take(exponent.bits().div_ceil(TEETH * self.span).max(1));
-        monoid.set_one(out);
+        let tables = tables.chunks(len << TEETH).take(self.tables_for(exponent.bits()));
         for first in (0..self.span).step_by(OFFSETS).rev() {
             let partials = &mut partials[..(self.span - first).min(OFFSETS) * len];
             for (number, table) in tables.clone().enumerate() {
