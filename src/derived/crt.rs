@@ -49,7 +49,8 @@ impl FactoredModulus {
     /// The factors pass eight Fermat tests with fixed bases. That catches a mistake, but not a
     /// composite made to pass: test a factor that someone else chose with
     /// [`is_probable_prime`](crate::is_probable_prime). For n = p·q the tests cost as much as four to
-    /// eight calls of [`pow`](Self::pow), so keep the result.
+    /// eight calls of [`pow`](Self::pow), so keep the result, or use
+    /// [`from_trusted_primes`](Self::from_trusted_primes).
     ///
     /// # Errors
     ///
@@ -57,6 +58,30 @@ impl FactoredModulus {
     /// [`Error::ModulusTooLarge`] if the precision of results would exceed 16,384 bits.
     pub fn new(p: &BoxedUint, a: u32, q: &BoxedUint, b: u32) -> Result<Self, Error> {
         Self::checked([(p.as_words(), a), (q.as_words(), b)], None)
+    }
+
+    /// As [`new`](Self::new), without the Fermat tests, which are nearly all of its time. This is for loading a key
+    /// whose primes were tested when it was made. **With a composite factor, results can be wrong, with no error.**
+    ///
+    /// ```
+    /// # use ctpow::{FactoredModulus, crypto_bigint::BoxedUint};
+    /// // Paillier's modulus is (p·q)².
+    /// let modulus = FactoredModulus::from_trusted_primes(&7u32.into(), 2, &11u32.into(), 2)?;
+    /// assert_eq!(modulus.modulus(), BoxedUint::from(77u32 * 77));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new), but [`Error::FactorNotPrime`] only for 1 or an even factor.
+    #[inline(never)]
+    pub fn from_trusted_primes(
+        p: &BoxedUint,
+        a: u32,
+        q: &BoxedUint,
+        b: u32,
+    ) -> Result<Self, Error> {
+        guard(Depth::Deep, || Self::bounded([(p.as_words(), a), (q.as_words(), b)], None))
     }
 
     /// Sets up p^`a`·q^`b` on `backend`.
@@ -77,12 +102,7 @@ impl FactoredModulus {
     #[inline(never)]
     fn checked(factors: [(&[Word], u32); 2], forced: Option<Backend>) -> Result<Self, Error> {
         guard(Depth::Deep, || {
-            let widths = factors
-                .map(|(prime, multiplicity)| prime.len().saturating_mul(bit_count(multiplicity)));
-            if widths[0].saturating_add(widths[1]) > engine::MAX_LEN {
-                return Err(Error::ModulusTooLarge);
-            }
-            let this = Self::set_up(factors, forced)?;
+            let this = Self::bounded(factors, forced)?;
             for (factor, _) in factors {
                 // Whether input is valid is public.
                 if !prime::passes_fermat_tests(&BoxedModulus::set_up(factor, forced)?).declassify()
@@ -92,6 +112,16 @@ impl FactoredModulus {
             }
             Ok(this)
         })
+    }
+
+    /// As `set_up`, if n is at most 16,384 bits wide.
+    fn bounded(factors: [(&[Word], u32); 2], forced: Option<Backend>) -> Result<Self, Error> {
+        let widths = factors
+            .map(|(prime, multiplicity)| prime.len().saturating_mul(bit_count(multiplicity)));
+        if widths[0].saturating_add(widths[1]) > engine::MAX_LEN {
+            return Err(Error::ModulusTooLarge);
+        }
+        Self::set_up(factors, forced)
     }
 
     /// Sets up without testing the factors for primality. p^a and q^b must each be at most 16,384 bits
@@ -206,15 +236,59 @@ impl FactoredModulus {
             return Err(Error::LengthMismatch);
         }
         guard(Depth::Deep, || {
-            let bases: Vec<_> = bases.iter().map(BoxedUint::as_words).collect();
             let exponents: Vec<_> =
                 exponents.iter().map(|each| self.reduce_exponent(each)).collect();
-            for (value, power) in out.iter_mut().zip(self.pow_crt(&bases, &|i| &exponents[i])) {
-                value.zeroize();
-                *value = power.to_boxed_uint();
-            }
+            self.pow_into(bases, &|index| &exponents[index], out);
         });
         Ok(())
+    }
+
+    /// Sets each `out[i]` to `bases[i]` to the power `exponent`, as [`pow_batch`](Self::pow_batch) does. The
+    /// exponent is reduced once, and need not be copied for each base.
+    ///
+    /// ```
+    /// # use ctpow::{FactoredModulus, crypto_bigint::BoxedUint};
+    /// # let modulus = FactoredModulus::new(&7u32.into(), 2, &11u32.into(), 1)?;
+    /// let bases = [2u32, 7].map(BoxedUint::from);
+    /// let mut out = bases.clone();
+    /// modulus.pow_all(&bases, &3u32.into(), &mut out)?;
+    /// assert_eq!(out, [8u32, 343].map(BoxedUint::from));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless the two slices are equally long. `out` is then untouched.
+    #[inline(never)]
+    pub fn pow_all(
+        &self,
+        bases: &[BoxedUint],
+        exponent: &BoxedUint,
+        out: &mut [BoxedUint],
+    ) -> Result<(), Error> {
+        if bases.len() != out.len() {
+            return Err(Error::LengthMismatch);
+        }
+        guard(Depth::Deep, || {
+            let exponents = self.reduce_exponent(exponent);
+            self.pow_into(bases, &|_| &exponents, out);
+        });
+        Ok(())
+    }
+
+    /// As `pow_crt`, wiping the old values in `out`.
+    #[inline(never)]
+    fn pow_into<'e>(
+        &self,
+        bases: &[BoxedUint],
+        exponents: &dyn Fn(usize) -> &'e [Natural; 2],
+        out: &mut [BoxedUint],
+    ) {
+        let bases: Vec<_> = bases.iter().map(BoxedUint::as_words).collect();
+        for (value, power) in out.iter_mut().zip(self.pow_crt(&bases, exponents)) {
+            value.zeroize();
+            *value = power.to_boxed_uint();
+        }
     }
 
     fn reduce_exponent(&self, exponent: &BoxedUint) -> [Natural; 2] {

@@ -98,3 +98,44 @@ fn bad_factors_name_their_cause() {
         Error::FactorNotPrime
     );
 }
+
+#[test]
+fn trusted_primes_and_one_exponent_for_many_bases() {
+    let rng = &mut rng(5);
+    for (p_bits, a, q_bits, b) in
+        [(256, 2, 256, 2), (64, 1, 200, 1), (70, 5, 130, 3), (512, 1, 64, 9)]
+    {
+        let (p, q) = (prime(1, p_bits, |_| true), prime(2, q_bits, |_| true));
+        let modulus = FactoredModulus::from_trusted_primes(&tight(&p), a, &tight(&q), b).unwrap();
+        let n = p.pow(a) * q.pow(b);
+        for count in [0, 1, scaled(9) + 2] {
+            let mut bases: Vec<_> = (0..count).map(|_| operand(rng, 1200)).collect();
+            bases.iter_mut().skip(1).step_by(4).for_each(|base| *base = tight(&p));
+            let (exponent, mut out) = (operand(rng, 1200), vec![BoxedUint::one(); count]);
+            modulus.pow_all(&bases, &exponent, &mut out).unwrap();
+            for (base, power) in bases.iter().zip(&out) {
+                assert_eq!(big(power), big(base).modpow(&big(&exponent), &n));
+            }
+        }
+        let mut out = [BoxedUint::from(5u8)];
+        assert_eq!(modulus.pow_all(&[], &3u8.into(), &mut out), Err(Error::LengthMismatch));
+        assert_eq!(out, [BoxedUint::from(5u8)]);
+    }
+}
+
+#[test]
+fn trusted_primes_get_every_check_but_the_fermat_tests() {
+    let error = |p: u32, a, q: u32, b| {
+        FactoredModulus::from_trusted_primes(&p.into(), a, &q.into(), b).err()
+    };
+    assert_eq!(error(15, 1, 7, 1), None);
+    for factor in [0, 1, 2, 10] {
+        assert_eq!(
+            [error(factor, 1, 7, 2), error(7, 2, factor, 1)],
+            [Some(Error::FactorNotPrime); 2]
+        );
+    }
+    assert_eq!([error(7, 2, 7, 1), error(21, 3, 7, 2)], [Some(Error::FactorsNotCoprime); 2]);
+    assert_eq!(error(7, 0, 11, 1), Some(Error::ZeroMultiplicity));
+    assert_eq!(error(7, u32::MAX, 11, u32::MAX), Some(Error::ModulusTooLarge));
+}
