@@ -6,9 +6,16 @@ use ctpow::{BoxedModulus, FactoredModulus, FixedBase, Modulus, is_probable_prime
 use ctpow_bench_support::{self as support, Operands, Work, interleave, work};
 use std::time::Duration;
 
+const ROUNDS: usize = 61;
+const SLICE: Duration = Duration::from_millis(2);
+
 fn compare(what: &str, target: &str, measured: Work<'_>, reference: Work<'_>) {
-    let times = interleave(&mut [measured, reference], 61, Duration::from_millis(2));
-    let [measured, reference] = [times[0], times[1]].map(|seconds| seconds * 1e6);
+    let times = interleave(&mut [measured, reference], ROUNDS, SLICE);
+    report(what, target, times[0], times[1]);
+}
+
+fn report(what: &str, target: &str, measured: f64, reference: f64) {
+    let [measured, reference] = [measured, reference].map(|seconds| seconds * 1e6);
     println!(
         "| {what} | {measured:.1} | {reference:.1} | {:.3} | {target} |",
         measured / reference
@@ -78,6 +85,85 @@ fn known_factors(bits: usize, multiplicity: u32) {
     let target = if bits == 4096 { "≤ 0.333" } else { "" };
     against_pow("pow", target, work(|| factored.pow(&base, &exponent)));
     against_pow("new", "", work(|| FactoredModulus::new(&p, multiplicity, &q, multiplicity)));
+    compare(
+        &format!("`from_trusted_primes` against its own `pow`, (pq)^{multiplicity}, {bits} bits"),
+        if multiplicity == 2 { "≤ 0.1" } else { "" },
+        work(|| FactoredModulus::from_trusted_primes(&p, multiplicity, &q, multiplicity)),
+        work(|| factored.pow(&base, &exponent)),
+    );
+}
+
+/// Against the unsigned call on the same table.
+fn signed_fixed_bases() {
+    for (bits, bound) in [(256, 64), (256, 256), (2048, 256), (2048, 4096), (4096, 4096)] {
+        let [base, _, n] = Operands::new(bits, 1).boxed();
+        let comb = FixedBase::new(&BoxedModulus::new(&n).unwrap(), &base, bound as u32).unwrap();
+        for width in [64, 256, 1024, 4096].into_iter().filter(|&width| width <= bound) {
+            let [_, exponent, _] = Operands::new(width, 2).boxed();
+            compare(
+                &format!("`FixedBase::pow_signed`, {bits} bits, {width} of {bound} exponent bits"),
+                "≤ 1.15",
+                work(|| comb.pow_signed(&exponent, 1.into())),
+                work(|| comb.pow(&exponent)),
+            );
+        }
+    }
+}
+
+/// Against the faster of `multi_pow` and two calls of `pow_vartime`, whose product is not even counted.
+fn public_products() {
+    for bits in [64, 256, 1024, 2048, 4096] {
+        let [[first, _, n], [second, ..]] = [1, 2].map(|seed| Operands::new(bits, seed).boxed());
+        let (modulus, bases) = (BoxedModulus::new(&n).unwrap(), [first, second]);
+        let random = |width, seed| support::boxed(&Operands::new(width, seed).exponent);
+        for (name, exponents) in [
+            ("whole", [random(bits, 3), random(bits, 4)]),
+            ("256 bits each", [random(256, 3), random(256, 4)]),
+            ("whole and 65537", [random(bits, 3), 65537u32.into()]),
+            ("3 and 1", [3u8.into(), 1u8.into()]),
+        ] {
+            let mut works = [
+                work(|| modulus.multi_pow_vartime(&bases, &exponents)),
+                work(|| modulus.multi_pow(&bases, &exponents)),
+                work(|| [0, 1].map(|i| modulus.pow_vartime(&bases[i], &exponents[i]))),
+            ];
+            let times = interleave(&mut works, ROUNDS, SLICE);
+            report(
+                &format!("`multi_pow_vartime`, {bits} bits, {name}"),
+                "≤ 1",
+                times[0],
+                times[1].min(times[2]),
+            );
+        }
+    }
+}
+
+/// `pow_vartime` to a power of two is the kernel's squarings and nothing else.
+fn public_residues() {
+    for bits in [256, 2048, 6144] {
+        let [base, _, n] = Operands::new(bits, 1).boxed();
+        let modulus = BoxedModulus::new(&n).unwrap();
+        let (x, power_of_two) =
+            (modulus.residue(&base), BoxedUint::one_with_precision(1088) << 1024u32);
+        let squarings = || work(|| x.square_repeat_vartime(1024));
+        let what = format!("`square_repeat_vartime(1024)`, {bits} bits, against");
+        compare(
+            &format!("{what} `pow_vartime`"),
+            "≤ 1.02",
+            squarings(),
+            work(|| x.pow_vartime(&power_of_two)),
+        );
+        let looped = work(|| (0..1024).fold(x.clone(), |power, _| power.square()));
+        compare(&format!("{what} a loop"), "", squarings(), looped);
+        // Many values in turn, so that no branch predictor learns one.
+        let values: Vec<_> = (1..=16).map(|count| x.square_repeat_vartime(count)).collect();
+        compare(
+            &format!("16 of `invert_vartime`, against `invert`, {bits} bits"),
+            "",
+            work(|| values.iter().filter_map(|x| x.invert_vartime()).count()),
+            work(|| values.iter().map(|x| x.invert()).collect::<Vec<_>>()),
+        );
+    }
 }
 
 /// Against a loop of single calls.
@@ -144,6 +230,9 @@ fn main() {
     for (bits, multiplicity) in [(512, 1), (1024, 1), (2048, 1), (3072, 1), (4096, 1), (4096, 2)] {
         known_factors(bits, multiplicity);
     }
+    signed_fixed_bases();
+    public_products();
+    public_residues();
     batches();
     exponent_length();
     matrix();

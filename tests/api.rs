@@ -11,7 +11,9 @@ mod api {
     mod matrices;
     mod powers;
     mod primes;
+    mod random_residues;
     mod residues;
     mod rsa_keys;
     mod rsa_signatures;
+    mod vartime;
 }

@@ -51,6 +51,8 @@ enum Step {
     Random(u8),
     SignedProduct([(u8, bool); 2]),
     SignedFixedBase(u8, bool),
+    InvertPublic,
+    Squarings(u8),
 }
 
 fn signed(base: &BigUint, magnitude: u8, negative: bool, m: &BigUint) -> Option<BigUint> {
@@ -75,6 +77,11 @@ fn residues(modulus: &BoxedModulus, m: &BigUint, start: &Number, steps: &[(Step,
                 Some(if second { y } else { x.clone() }),
             ),
             Step::Invert => (a.invert().into_option(), x.modinv(m)),
+            Step::InvertPublic => (a.invert_vartime(), x.modinv(m)),
+            Step::Squarings(count) => (
+                Some(a.square_repeat_vartime(u32::from(count % 40))),
+                Some((0..count % 40).fold(x.clone(), |power, _| &power * &power % m)),
+            ),
             Step::Halve => (Some(a.div_by_2()), Some(&x * ((m + 1u8) >> 1))),
             Step::Detach => (Some(a.detach().attach(modulus)), Some(x.clone())),
             Step::Bounded(exponent, bound) => (
@@ -142,6 +149,17 @@ fn factored(
     let exponent = exponent.0.value(200) * phi + exponent.1;
     let expected =
         if p == q { Err(Error::FactorsNotCoprime) } else { Ok(base.modpow(&exponent, &n)) };
+    let trusted = FactoredModulus::from_trusted_primes(
+        &boxed(&p, 64),
+        a,
+        &boxed(&q, 64 + u32::from(padding)),
+        b,
+    );
+    let mut out = [BoxedUint::zero(), BoxedUint::zero()];
+    let bases = [boxed(&base, 512), boxed(&base, 576)];
+    let done =
+        trusted.and_then(|modulus| modulus.pow_all(&bases, &boxed(&exponent, 1408), &mut out));
+    assert!(out.iter().all(|power| done.map(|()| big(power)) == expected));
     for backend in Backend::available() {
         let modulus = FactoredModulus::with_backend(
             &boxed(&p, 64 + u32::from(padding)),

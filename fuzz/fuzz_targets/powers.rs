@@ -34,7 +34,7 @@ enum Method {
     Public { zeros: u16, padding: u8, spare_bits: u8 },
     Batch(u8),
     Each(u8),
-    Product(u8),
+    Product { count: u8, is_public: bool },
     SharedExponent { count: u8, is_public: bool },
     PublicNear { zeros: u16, offset: u8, exponent: Number },
     PublicSmallBase { zeros: u8, spare_bits: u8, base: u8, exponent: u32 },
@@ -159,6 +159,13 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
             let modulus = modulus();
             let comb = FixedBase::new(&modulus, &base, input.exponent_bits()).unwrap();
             expect(comb.pow(&exponent).unwrap(), big(&exponent));
+            // A narrower exponent takes fewer of the tables.
+            let short = input.exponent.boxed(input.exponent_bits() / 3);
+            let inverse = comb.pow_signed(&short, 1.into()).unwrap().into_option();
+            assert_eq!(
+                inverse.as_ref().map(big),
+                power(&big(&base), &big(&short), &big(&n)).modinv(&big(&n))
+            );
         }
         Method::Bytes { zeros } => bytes(&input, &base, &exponent, u32::from(zeros) % bits),
         Method::Public { zeros, padding, spare_bits } => {
@@ -206,10 +213,12 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
             let n = odd << u32::from(zeros).min(16_384 - bits);
             public(&(2 + base % 3).into(), &(exponent >> 12).into(), &n, 0);
         }
-        Method::Product(count) => {
+        Method::Product { count, is_public } => {
             let (bases, exponents) = input.terms(count);
+            let product =
+                if is_public { BoxedModulus::multi_pow_vartime } else { BoxedModulus::multi_pow };
             assert_eq!(
-                big(&modulus().multi_pow(&bases, &exponents).unwrap()),
+                big(&product(&modulus(), &bases, &exponents).unwrap()),
                 powers(&bases, &exponents).iter().product::<BigUint>() % big(&n)
             );
         }

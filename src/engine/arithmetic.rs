@@ -12,6 +12,10 @@ use crate::pow::{Exponent, Method};
 
 type Sum = fn(&mut [Word], &[Word], &[Word]);
 
+/// Fewer squarings than this do not repay the four conversions between this module's Montgomery form and that
+/// of the exponentiation kernel.
+const FEWEST_SQUARINGS_TO_CONVERT: usize = 32;
+
 /// Adapts any kernel to Montgomery multiplication of plain word slices, with this module's R.
 struct Multiplier<'a> {
     kernel: &'a mut dyn Kernel,
@@ -84,6 +88,23 @@ impl Context<'_> {
     #[inline(never)]
     fn square_in_kernel(self, acc: &mut [Word]) {
         self.with_multiplier(&mut |multiplier| multiplier.square(acc));
+    }
+
+    /// Squares `value` `count` times.
+    #[inline(never)]
+    pub(crate) fn square_times(&self, value: &mut [Word], count: usize) {
+        if count < FEWEST_SQUARINGS_TO_CONVERT {
+            return (0..count).for_each(|_| self.square(value));
+        }
+        guard(Depth::Shallow, || {
+            self.from_montgomery(value);
+            self.with_kernel(self.kernel_for(count), 1, &mut |kernel, element| {
+                kernel.import(element, value);
+                kernel.square_times(element, count);
+                kernel.export(value, element);
+            });
+            self.mul(value, self.r_squared());
+        })
     }
 
     #[inline]

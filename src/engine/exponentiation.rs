@@ -1,13 +1,25 @@
 //! Exponentiation and multi-exponentiation (Straus) under one modulus.
 
 use super::{Context, Depth, INVERSION_BATCH, guard, launch};
+use crate::backend::{Kernel, KernelDescriptor};
 use crate::ct::{self, Mask};
 use crate::limbs::{self, Word, carve_each};
-use crate::pow::{Exponent, Method, Schedule, window};
+use crate::pow::{Exponent, Method, Schedule, sliding, window};
+use core::ops::Range;
 use subtle::Choice;
 
 /// The most bases in one run of Straus's method. More would need smaller tables, or overflow the cache.
 const MAX_BASES: usize = 8;
+
+/// Gives each base, of at most the modulus's length, and its exponent.
+pub(crate) type Terms<'f, 't> = &'f dyn Fn(usize) -> (&'t [Word], Exponent<'t>);
+
+/// `Context::multi_pow` or `Context::multi_pow_vartime`.
+pub(crate) type MultiPow<'c> = fn(&Context<'c>, &mut [Word], usize, Terms<'_, '_>);
+
+/// Sets an element to the product of the powers in a range of at most `MAX_BASES` terms. The last argument is
+/// scratch space.
+type Group<'f> = &'f dyn Fn(&mut dyn Kernel, &mut [Word], Range<usize>, &mut [Word]);
 
 impl Context<'_> {
     /// Raises `value`, which need not be reduced, to `exponent`.
@@ -66,43 +78,76 @@ impl Context<'_> {
         })
     }
 
-    /// Sets `out` to the product of `count` powers. `term` gives each base, of at most the
-    /// modulus's length, and its exponent.
+    /// Sets `out` to the product of `count` powers, by fixed windows.
     #[inline(never)]
-    pub(crate) fn multi_pow<'t>(
-        &self,
-        out: &mut [Word],
-        count: usize,
-        term: &dyn Fn(usize) -> (&'t [Word], Exponent<'t>),
-    ) {
+    pub(crate) fn multi_pow(&self, out: &mut [Word], count: usize, term: Terms<'_, '_>) {
         guard(Depth::Shallow, || {
             let bits = (0..count).map(|index| term(index).1.bits()).max().unwrap_or(0);
-            let descriptor = self.kernel_for(bits);
-            let (len, bases) = (self.element_len(descriptor), count.clamp(1, MAX_BASES));
-            let width = window::best_width(
-                bits,
-                launch::budget(self.allocator, descriptor, self.len(), bases),
-            );
-            self.with_kernel(descriptor, 3 + (bases << width), &mut |kernel, mut space| {
-                let [total, part, entry] = carve_each(&mut space, len);
-                if count == 0 {
-                    kernel.set_one(total);
+            let (descriptor, bases) = (self.kernel_for(bits), count.clamp(1, MAX_BASES));
+            let budget = launch::budget(self.allocator, descriptor, self.len(), bases);
+            let width = window::best_width(bits, budget);
+            let elements = 1 + (bases << width);
+            self.in_groups(descriptor, out, count, elements, &|kernel, product, group, space| {
+                let (len, mut exponents) = (product.len(), [Exponent::default(); MAX_BASES]);
+                let (entry, space) = space.split_at_mut(len);
+                let exponents = &mut exponents[..group.len()];
+                let tables = &mut space[..(group.len() * len) << width];
+                for (index, table) in tables.chunks_exact_mut(len << width).enumerate() {
+                    let base;
+                    (base, exponents[index]) = term(group.start + index);
+                    kernel.import(entry, base);
+                    window::fill_table(kernel, table, entry);
                 }
-                for first in (0..count).step_by(MAX_BASES) {
-                    let mut exponents = [Exponent::default(); MAX_BASES];
-                    let exponents = &mut exponents[..bases.min(count - first)];
-                    let tables = &mut space[..(exponents.len() * len) << width];
-                    for (index, table) in tables.chunks_exact_mut(len << width).enumerate() {
-                        let base;
-                        (base, exponents[index]) = term(first + index);
-                        kernel.import(entry, base);
-                        window::fill_table(kernel, table, entry);
-                    }
-                    window::straus(kernel, part, tables, width, exponents, entry);
-                    if first == 0 { total.copy_from_slice(part) } else { kernel.mul(total, part) }
-                }
-                kernel.export(out, total);
+                window::straus(kernel, product, tables, width, exponents, entry);
             });
         })
+    }
+
+    /// As `multi_pow`, by sliding windows. Leaks the exponents.
+    #[inline(never)]
+    pub(crate) fn multi_pow_vartime(&self, out: &mut [Word], count: usize, term: Terms<'_, '_>) {
+        // No guard is needed here: secrets are touched only inside `launch::run`, which has its own.
+        let bits =
+            (0..count).map(|index| term(index).1.trimmed_vartime().bits()).max().unwrap_or(0);
+        let (descriptor, bases) = (self.kernel_for(bits), count.clamp(1, MAX_BASES));
+        let budget = launch::budget(self.allocator, descriptor, self.len(), bases);
+        let width_of = |index: usize| sliding::best_width_vartime(term(index).1, budget);
+        let elements = bases * sliding::table_entries((0..count).map(width_of).max().unwrap_or(1));
+        self.in_groups(descriptor, out, count, elements, &|kernel, product, group, mut space| {
+            let mut terms = [sliding::Term::default(); MAX_BASES];
+            let terms = &mut terms[..group.len()];
+            for (slot, index) in terms.iter_mut().zip(group) {
+                let ((base, exponent), width) = (term(index), width_of(index));
+                let table = limbs::carve(&mut space, sliding::table_entries(width) * product.len());
+                kernel.import(product, base);
+                sliding::fill_table(kernel, table, product);
+                *slot = sliding::Term::new_vartime(table, exponent, width);
+            }
+            sliding::product_vartime(kernel, product, terms);
+        });
+    }
+
+    /// Sets `out` to the product of `count` powers, of which `group` computes up to `MAX_BASES` at a time, in
+    /// scratch space for so many `elements`.
+    #[inline(never)]
+    fn in_groups(
+        &self,
+        descriptor: &KernelDescriptor,
+        out: &mut [Word],
+        count: usize,
+        elements: usize,
+        group: Group<'_>,
+    ) {
+        self.with_kernel(descriptor, 2 + elements, &mut |kernel, mut space| {
+            let [total, part] = carve_each(&mut space, self.element_len(descriptor));
+            if count == 0 {
+                kernel.set_one(total);
+            }
+            for first in (0..count).step_by(MAX_BASES) {
+                group(kernel, part, first..count.min(first + MAX_BASES), space);
+                if first == 0 { total.copy_from_slice(part) } else { kernel.mul(total, part) }
+            }
+            kernel.export(out, total);
+        });
     }
 }

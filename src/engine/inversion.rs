@@ -8,17 +8,26 @@ use crypto_bigint::JacobiSymbol;
 /// The most values that share one inversion.
 pub(crate) const INVERSION_BATCH: usize = 8;
 
+/// `limbs::invert`, or a function with its contract.
+type Inversion = for<'a> fn(&mut [Word], &[Word], &'a mut [Word]) -> &'a [Word];
+
 impl Context<'_> {
     /// Inverts `value` in Montgomery form. Without an inverse it returns false and `value` is 0.
     #[inline(never)]
     pub(crate) fn invert(&self, value: &mut [Word]) -> Mask {
+        self.invert_by(limbs::invert, value)
+    }
+
+    /// As `invert`, and leaks what `inversion` does.
+    #[inline(never)]
+    pub(crate) fn invert_by(&self, inversion: Inversion, value: &mut [Word]) -> Mask {
         guard(Depth::Shallow, || {
             let mut exists = Mask::zero(1);
             (self.allocator.with_scratch)(
                 limbs::invert_space(self.len()),
                 Depth::Shallow,
                 &mut |space| {
-                    exists = limbs::equal(limbs::invert(value, self.modulus(), space), &[1]);
+                    exists = limbs::equal(inversion(value, self.modulus(), space), &[1]);
                 },
             );
             for word in value.iter_mut() {

@@ -20,6 +20,7 @@ pub(crate) use crate::backend::dispatch::{automatic_sets, forced_sets};
 pub(crate) use crate::backend::table::multi_buffer_kernels;
 pub(crate) use crate::backend::{Depth, KernelSet};
 pub(crate) use context::Context;
+pub(crate) use exponentiation::MultiPow;
 pub(crate) use guard::guard;
 #[cfg(feature = "alloc")]
 pub(crate) use guard::try_guard;

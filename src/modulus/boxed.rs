@@ -1,7 +1,7 @@
 //! An odd modulus whose width is known only at run time.
 
 use super::{OddModulus, Residue, Storage, bit_count, integer_with, runs, words_of};
-use crate::engine::{self, Context, Depth, KernelSet, Precomputed, Task, Tasks, guard};
+use crate::engine::{self, Context, Depth, KernelSet, MultiPow, Precomputed, Task, Tasks, guard};
 use crate::limbs::{Natural, Word, carve_each};
 use crate::pow::{Exponent, Method};
 use crate::{Backend, Error};
@@ -286,15 +286,43 @@ impl BoxedModulus {
         bases: &[BoxedUint],
         exponents: &[BoxedUint],
     ) -> Result<BoxedUint, Error> {
+        self.product_of_powers(bases, exponents, Context::multi_pow)
+    }
+
+    /// As [`multi_pow`](Self::multi_pow), by sliding windows, as a verifier needs it. **Leaks the exponents**,
+    /// but not the bases or the modulus.
+    ///
+    /// # Errors
+    ///
+    /// As [`multi_pow`](Self::multi_pow).
+    pub fn multi_pow_vartime(
+        &self,
+        bases: &[BoxedUint],
+        exponents: &[BoxedUint],
+    ) -> Result<BoxedUint, Error> {
+        self.product_of_powers(bases, exponents, Context::multi_pow_vartime)
+    }
+
+    #[inline(never)]
+    fn product_of_powers<'m>(
+        &'m self,
+        bases: &[BoxedUint],
+        exponents: &[BoxedUint],
+        run: MultiPow<'m>,
+    ) -> Result<BoxedUint, Error> {
         guard(Depth::Shallow, || {
             if bases.len() != exponents.len() {
                 return Err(Error::LengthMismatch);
             }
-            let bases: Vec<Natural> =
-                bases.iter().map(|base| self.context().fitted(base.as_words())).collect();
-            let term =
-                |index: usize| (&bases[index][..], Exponent::new(exponents[index].as_words()));
-            Ok(integer_with(self, |context, out| context.multi_pow(out, bases.len(), &term)))
+            let mut fitted = Vec::new();
+            if bases.iter().any(|base| base.nlimbs() > self.len) {
+                fitted.extend(bases.iter().map(|base| self.context().fitted(base.as_words())));
+            }
+            let term = |index: usize| {
+                let base = fitted.get(index).map_or(bases[index].as_words(), |base| base);
+                (base, Exponent::new(exponents[index].as_words()))
+            };
+            Ok(integer_with(self, |_, out| run(&self.context(), out, bases.len(), &term)))
         })
     }
 

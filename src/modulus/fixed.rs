@@ -1,7 +1,7 @@
 //! An odd modulus whose width is known at compile time.
 
 use super::{OddModulus, Residue, Storage, bit_count, integer_with, runs, words_of};
-use crate::engine::{self, Context, KernelSet, Precomputed, Task};
+use crate::engine::{self, Context, KernelSet, MultiPow, Precomputed, Task};
 use crate::limbs::Word;
 use crate::pow::{Exponent, Method};
 use crate::{Backend, Error, ct};
@@ -299,14 +299,36 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
         bases: &[Uint<LIMBS>],
         exponents: &[Uint<E>],
     ) -> Result<Uint<LIMBS>, Error> {
+        self.product_of_powers(bases, exponents, Context::multi_pow)
+    }
+
+    /// As [`multi_pow`](Self::multi_pow), by sliding windows, as a verifier needs it. **Leaks the exponents**,
+    /// but not the bases or the modulus.
+    ///
+    /// # Errors
+    ///
+    /// As [`multi_pow`](Self::multi_pow).
+    pub fn multi_pow_vartime<const E: usize>(
+        &self,
+        bases: &[Uint<LIMBS>],
+        exponents: &[Uint<E>],
+    ) -> Result<Uint<LIMBS>, Error> {
+        self.product_of_powers(bases, exponents, Context::multi_pow_vartime)
+    }
+
+    fn product_of_powers<'m, const E: usize>(
+        &'m self,
+        bases: &[Uint<LIMBS>],
+        exponents: &[Uint<E>],
+        run: MultiPow<'m>,
+    ) -> Result<Uint<LIMBS>, Error> {
         if bases.len() != exponents.len() {
             return Err(Error::LengthMismatch);
         }
         let term =
             |index: usize| (words_of(&bases[index]), Exponent::new(exponents[index].as_words()));
-        Ok(integer_with(self, |context, out| {
-            context.with_stack_for(bases.len()).multi_pow(out, bases.len(), &term)
-        }))
+        let context = self.context().with_stack_for(bases.len());
+        Ok(integer_with(self, |_, out| run(&context, out, bases.len(), &term)))
     }
 
     /// As [`multi_pow`](Self::multi_pow), where exponent i is `magnitudes[i]`, negated if the secret

@@ -54,9 +54,18 @@ impl<'m, M: OddModulus> Residue<'m, M> {
         Self::zero(modulus).map(|context, out| context.to_montgomery(out, &[1]))
     }
 
-    /// A uniformly random residue, zero included, to within a statistical distance of 2⁻¹¹⁶. It draws as
-    /// many bytes as the modulus's width, rounded up to a multiple of 16, plus 16 more. Its time depends
-    /// only on that width.
+    /// A uniformly random residue, zero included, to within a statistical distance of 2⁻¹¹⁶. Its time
+    /// depends only on the width of the modulus.
+    ///
+    /// The value is fixed by the generator's bytes, in the same way on every word size and in every release:
+    ///
+    /// 1. Take the width in bytes (`bits_precision` / 8, whatever the value), round it up to a multiple of 16,
+    ///    and add 16.
+    /// 2. Draw that many bytes with `try_fill_bytes`, 256 a call and then the rest.
+    /// 3. Read them as one little-endian integer, and reduce it modulo the modulus. Nothing is rejected.
+    ///
+    /// **Other libraries get another value from the same bytes.** A Fiat-Shamir challenge that is drawn with
+    /// this will not match one drawn with GMP's `random_below` or crypto-bigint's `random_mod_vartime`.
     ///
     /// ```
     /// # use ctpow::{Modulus, Residue, crypto_bigint::U64};
@@ -101,6 +110,21 @@ impl<'m, M: OddModulus> Residue<'m, M> {
     /// The square. Squaring is faster than multiplying a residue by itself.
     pub fn square(&self) -> Self {
         self.clone().map(|context, value| context.square(value))
+    }
+
+    /// This residue squared `count` times, which raises it to the power 2^`count`, as a delay function does.
+    /// The squarings run in the exponentiation kernel, so this is faster than a loop of
+    /// [`square`](Self::square). **Leaks `count`**, but not the residue or the modulus.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let power = modulus.residue(&U64::from_u32(2)).square_repeat_vartime(3);
+    /// assert_eq!(power.retrieve()?, U64::from_u32(256));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    pub fn square_repeat_vartime(&self, count: u32) -> Self {
+        self.clone().map(|context, value| context.square_times(value, bit_count(count)))
     }
 
     /// The residue whose double is this.
@@ -181,6 +205,24 @@ impl<'m, M: OddModulus> Residue<'m, M> {
         let mut inverse = self.clone();
         let exists = self.modulus.context().invert(inverse.words.as_mut());
         (inverse, self.or_invalid(exists))
+    }
+
+    /// As [`invert`](Self::invert), about twice as fast. **Leaks the residue and the modulus.**
+    ///
+    /// With [`pow_vartime`](Self::pow_vartime), it raises a public value to a negative exponent:
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// # let modulus = Modulus::new(&U64::from_u32(101))?;
+    /// let inverse = modulus.residue(&U64::from_u32(2)).invert_vartime().ok_or("no inverse")?;
+    /// assert_eq!(inverse.pow_vartime(&U64::from_u32(2)).retrieve()?, U64::from_u32(76));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn invert_vartime(&self) -> Option<Self> {
+        let (mut inverse, context) = (self.clone(), self.modulus.context());
+        let exists = context.invert_by(vartime::inverse::invert_vartime, inverse.words.as_mut());
+        bool::from(self.or_invalid(exists)).then_some(inverse)
     }
 
     /// The Jacobi symbol (x / m) of this residue x. It is zero unless x is coprime to the modulus m, and

@@ -1,5 +1,5 @@
-//! Exponentiation methods: fixed window (with Straus's method for several bases), Montgomery ladder,
-//! sliding window and Lim-Lee comb. Each is written once, against [`Monoid`](crate::backend::Monoid).
+//! Exponentiation methods: fixed and sliding windows (with Straus's method for several bases), Montgomery
+//! ladder and Lim-Lee comb. Each is written once, against [`Monoid`](crate::backend::Monoid).
 //!
 //! The caller supplies all scratch space. The sequence of multiplications and the addresses that they touch
 //! depend only on lengths, except in `sliding`, whose exponent is public.
@@ -8,7 +8,7 @@
 pub(crate) mod comb;
 mod exponent;
 mod ladder;
-mod sliding;
+pub(crate) mod sliding;
 #[cfg(test)]
 mod tests;
 pub(crate) mod window;
@@ -102,9 +102,15 @@ fn by_ladder(_: Exponent<'_>, _: Budget) -> Schedule {
 #[inline(never)]
 fn by_sliding_vartime(exponent: Exponent<'_>, budget: Budget) -> Schedule {
     let window = sliding::best_width_vartime(exponent, budget);
-    Schedule::of(window, 1 << (window - 1), |schedule, monoid, value, exponents, space| {
-        sliding::pow_vartime(monoid, value, exponents[0], schedule.window, space)
-    })
+    Schedule::of(
+        window,
+        sliding::table_entries(window),
+        |schedule, monoid, value, exponents, table| {
+            sliding::fill_table(monoid, table, value);
+            let term = sliding::Term::new_vartime(table, exponents[0], schedule.window);
+            sliding::product_vartime(monoid, value, &mut [term]);
+        },
+    )
 }
 
 impl Schedule {

@@ -2,10 +2,11 @@
 //!
 //! No code that handles a secret may call into this module. The taint check fails if a case enters it.
 //!
-//! There are three entry points: `modexp` for `modexp_vartime`, `no_alloc` for RSA verification with
-//! no allocator, and `jacobi` for the Jacobi symbol. Numbers are little-endian slices of words, and
-//! B is the word radix.
+//! There are four entry points: `modexp` for `modexp_vartime`, `no_alloc` for RSA verification with
+//! no allocator, `inverse` for inversion, and `jacobi` for the Jacobi symbol. Numbers are little-endian
+//! slices of words, and B is the word radix.
 
+pub(crate) mod inverse;
 pub(crate) mod jacobi;
 #[cfg(any(feature = "alloc", feature = "rsa-verify"))]
 mod long_division;

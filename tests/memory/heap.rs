@@ -26,6 +26,8 @@ fn a_fixed_modulus_never_allocates() {
                 .unwrap();
             let residue = modulus.residue(&modulus.multi_pow(&[x; 2], &[x; 2]).unwrap());
             black_box((residue * residue.square() - residue).invert());
+            black_box(residue.square_repeat_vartime(200).invert_vartime());
+            black_box(modulus.multi_pow_vartime(&[x; 2], &[x; 2]).unwrap());
         });
         assert_eq!(record.allocations, 0);
     }
@@ -66,7 +68,10 @@ fn freed_memory_holds_nothing_that_depends_on_a_secret() {
             forget(out);
             let residue = modulus.residue(base);
             drop((&residue * residue.pow(exponent)).invert());
-            forget(FixedBase::new(&modulus, base, 512).unwrap().pow(exponent));
+            drop(residue.square_repeat_vartime(200));
+            forget(modulus.multi_pow_vartime(&secrets[..1], &[u64::MAX.into()]));
+            let comb = FixedBase::new(&modulus, base, 512).unwrap();
+            forget((comb.pow(exponent), comb.pow_signed(exponent, 1.into())));
             drop(Matrix::new(&modulus, 1, 1, &secrets[..1]).unwrap().pow(exponent));
             forget(geometric_sum(&modulus, base, exponent));
             forget(
@@ -76,6 +81,12 @@ fn freed_memory_holds_nothing_that_depends_on_a_secret() {
             );
         }));
     }
+    assert!(!frees_a_secret(|secrets @ [p, exponent, q]| {
+        let (modulus, mut out) =
+            (FactoredModulus::from_trusted_primes(p, 2, q, 2).unwrap(), secrets.clone());
+        modulus.pow_all(secrets, exponent, &mut out).unwrap();
+        forget(out);
+    }));
     assert!(!frees_a_secret(|secrets| {
         let [base, exponent, mut n] =
             secrets.each_ref().map(|secret| zeroize::Zeroizing::new(secret.to_be_bytes()));

@@ -34,6 +34,9 @@ fn single_powers_fit_at_any_width() {
             assert_fits(|| modulus.pow_bounded(&x, &x, long_bits() as u32));
             assert_fits(|| modulus.pow_ladder(&x, &U64::MAX));
             assert_fits(|| modulus.residue(&*x).pow(&U64::MAX).retrieve());
+            assert_fits(|| {
+                modulus.residue(&*x).square_repeat_vartime(128).invert_vartime().is_some()
+            });
             assert_fits(|| FixedBase::new(&*modulus, &*x, 5).unwrap().pow(&U64::ONE));
         }
     }
@@ -58,6 +61,7 @@ fn boxed_calls_fit() {
                 modulus.pow_batch(&bases[..count], &exponents[..count], out).unwrap();
                 modulus.multi_pow(&bases, &exponents).unwrap()
             });
+            assert_fits(|| modulus.multi_pow_vartime(&bases[..2], &exponents[..2]));
             assert_fits(|| {
                 let matrix = Matrix::new(&modulus, 1, 1, &bases[..1]).unwrap();
                 let inverse = (bits <= 2048).then(|| modulus.residue(&exponent).invert());
@@ -91,6 +95,7 @@ fn keys_and_primes_fit() {
     let file = key.to_pkcs8_pem(LineEnding::LF).unwrap();
     assert_fits(|| {
         let key = PrivateKey::decode(file.as_bytes()).unwrap();
+        ctpow::rsa::hazmat::private_operation(&key, &vec![1; bits as usize / 8]).unwrap();
         key.sign_pss_batch::<Sha256>(&mut rng(1), &[&b"message"[..]; 8]).unwrap()
     });
 }

@@ -1,4 +1,4 @@
-//! What threshold signatures compute under a 2048-bit N, beside GMP's variable-time calls.
+//! What threshold signatures and delay functions compute, mostly under a 2048-bit N, beside GMP's variable-time calls.
 
 use crate::contest::{Contestant, Table};
 use crate::mpz::Mpz;
@@ -21,7 +21,7 @@ fn mpz(integer: &BoxedUint) -> Mpz {
 }
 
 fn gmp<'a>(run: impl FnMut() -> Mpz + 'a) -> Contestant<'a> {
-    Contestant::new(GMP, run, |integer| integer.to_be_bytes(512))
+    Contestant::new(GMP, run, |integer| integer.to_be_bytes(768))
 }
 
 fn random(bits: usize, seed: u64) -> BoxedUint {
@@ -34,6 +34,8 @@ pub fn run(table: &mut Table) {
     let n = primes[0].concatenating_mul(&primes[1]);
     commitments(table, &primes, &n);
     paillier(table, &primes, &n);
+    public_scalar(table);
+    squarings(table, &n);
     jacobi_symbols(table, &n);
 }
 
@@ -146,6 +148,39 @@ fn paillier(table: &mut Table, primes: &[BoxedUint; 2], n: &BoxedUint) {
         1.0,
         None,
         vec![Contestant::new(OURS, decrypt, bytes_of), gmp(theirs)],
+    );
+}
+
+/// A ciphertext of a 3072-bit Paillier key, to a public scalar that is negative.
+fn public_scalar(table: &mut Table) {
+    let primes = [1, 2].map(|seed| generate_prime(&mut support::rng(seed), 1536).unwrap());
+    let n = primes[0].concatenating_mul(&primes[1]);
+    let (square, cipher, scalar) = (n.concatenating_mul(&n), random(6136, 9), random(256, 10));
+    let modulus = BoxedModulus::new(&square).unwrap();
+    let ours = || {
+        modulus.residue(&cipher).invert_vartime().unwrap().pow_vartime(&scalar).retrieve().unwrap()
+    };
+    let (c, minus, whole) = (mpz(&cipher), mpz(&scalar).neg(), mpz(&square));
+    table.contest(
+        "A ciphertext to a public scalar, 6144 bits".into(),
+        1.1,
+        None,
+        vec![Contestant::new(OURS, ours, bytes_of), gmp(|| c.pow_mod(&minus, &whole))],
+    );
+}
+
+/// A delay function's work. GMP is at its best with a power of two as the exponent.
+fn squarings(table: &mut Table, n: &BoxedUint) {
+    const COUNT: u32 = 4096;
+    let (modulus, start) = (BoxedModulus::new(n).unwrap(), random(2040, 11));
+    let ours = || modulus.residue(&start).square_repeat_vartime(COUNT).retrieve().unwrap();
+    let [x, exponent, whole] =
+        [&start, &(BoxedUint::one_with_precision(COUNT + 1) << COUNT), n].map(mpz);
+    table.contest(
+        format!("{COUNT} squarings"),
+        1.0,
+        None,
+        vec![Contestant::new(OURS, ours, bytes_of), gmp(|| x.pow_mod(&exponent, &whole))],
     );
 }
 

@@ -34,6 +34,11 @@ pub fn all() -> Vec<Operation> {
         Operation::new("residue powers", inputs::units, &[128], residue_power, |x| {
             vec![x[0].modpow(&low_bits(&x[1], 64), &x[2])]
         }),
+        // At the second width, the exponentiation kernel can differ from that of single squarings.
+        on_operands("repeated squaring", &[128, 576], squarings, |x| {
+            vec![x[0].modpow(&(1u64 << 32).into(), &x[2])]
+        })
+        .on_best(),
         on_operands("matrix powers", &[64], matrices, |x| {
             let power = x[0].modpow(&x[1], &x[2]);
             vec![power.clone(), x[0].modpow(&5u8.into(), &x[2]), power * &x[1] % &x[2]]
@@ -56,6 +61,10 @@ pub fn all() -> Vec<Operation> {
             vec![x[0].modpow(&low_bits(&x[1], 64), &(x[2].pow(2) * &x[3])); 2]
         })
         .slow(),
+        Operation::new("trusted primes, and pow_all", inputs::primes, &[64], trusted, |x| {
+            vec![x[0].modpow(&x[1], &(x[2].pow(3) * x[3].pow(2))); 2]
+        })
+        .on_best(),
     ]
 }
 
@@ -119,6 +128,20 @@ fn residue_power(run: &Run<'_>) -> Answer {
     answer(power.retrieve())
 }
 
+fn squarings(run: &Run<'_>) -> Answer {
+    let [base, _, n] = run.inputs.integers();
+    let modulus = BoxedModulus::with_backend(&n, run.backend).unwrap();
+    let base = modulus.residue(&base);
+    // A few squarings are single ones, which run without the guard. The longer run clears up after them.
+    answer(
+        run.watch(|| {
+            drop(base.square_repeat_vartime(2));
+            base.square_repeat_vartime(32)
+        })
+        .retrieve(),
+    )
+}
+
 /// With the coefficients (x, 0), the terms are the first times the powers of x.
 fn matrices(run: &Run<'_>) -> Answer {
     answer(with_modulus(run, |modulus, base, exponent| {
@@ -177,5 +200,16 @@ fn factored_batch(run: &Run<'_>) -> Answer {
     let (bases, exponents) = (vec![base; 2], vec![low_64(&exponent); 2]);
     let mut out = bases.clone();
     run.watch(|| modulus.pow_batch(&bases, &exponents, &mut out).unwrap());
+    answer(out)
+}
+
+fn trusted(run: &Run<'_>) -> Answer {
+    let [base, exponent, p, q] = run.inputs.integers();
+    let bases = vec![base; 2];
+    let mut out = bases.clone();
+    run.watch(|| {
+        let modulus = FactoredModulus::from_trusted_primes(&p, 3, &q, 2).unwrap();
+        modulus.pow_all(&bases, &exponent, &mut out).unwrap();
+    });
     answer(out)
 }

@@ -168,6 +168,13 @@ fn uneven<const BITS: usize, const LIMBS: usize>(run: &Run<'_>) -> Answer {
             modulus.pow_vartime(&base, &U64::ZERO),
             modulus.multi_pow::<1>(&[], &[]).unwrap(),
             modulus.multi_pow(&[base; 9], &[short; 9]).unwrap(),
+            modulus.multi_pow_vartime(&[base; 9], &[U64::from_u16(0xfff); 9]).unwrap(),
+            modulus
+                .residue(&base)
+                .square_repeat_vartime(2)
+                .square_repeat_vartime(32)
+                .retrieve()
+                .unwrap(),
         ]
     }))
 }
@@ -175,7 +182,7 @@ fn uneven<const BITS: usize, const LIMBS: usize>(run: &Run<'_>) -> Answer {
 fn uneven_answer<const BITS: usize>(x: &[BigUint]) -> Vec<BigUint> {
     let [base, exponent, n] = &numbers::<BITS>(x);
     let (short, zero) = (&low_bits(exponent, 64), &BigUint::ZERO);
-    let power = |exponent| base.modpow(exponent, n);
+    let power = |exponent: &BigUint| base.modpow(exponent, n);
     vec![
         power(short),
         short % n,
@@ -185,5 +192,7 @@ fn uneven_answer<const BITS: usize>(x: &[BigUint]) -> Vec<BigUint> {
         power(zero),
         power(zero),
         power(&(short * 9u8)),
+        power(&(9 * 0xfffu32).into()),
+        power(&(1u64 << 34).into()),
     ]
 }

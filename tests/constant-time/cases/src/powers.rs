@@ -26,6 +26,8 @@ const AVX2_ROUTINE_WIDTHS: &[usize] = &[1344, 1600, 3200, 3776, 4992, 7488];
 /// Its other shapes, which combine those routines differently.
 const AVX2_OTHER_WIDTHS: &[usize] = &[640, 1088, 2176, 2624, 4160, 6208];
 const PUBLIC_EXPONENT: u32 = 0xb7_0001;
+/// Windows of different widths, some of which end at the same bit, and a word of zeros.
+const PUBLIC_EXPONENTS: [u128; 2] = [0xdf3b_97e5_f6d7, (1 << 100) + 1];
 
 pub fn all() -> Vec<Operation> {
     let on_operands = |name, widths, body, expected| {
@@ -82,6 +84,11 @@ pub fn all() -> Vec<Operation> {
         on_operands("pow_each", &[512], each, power::<64>).only(|each| each != Backend::Avx2),
         on_operands("multi_pow of 2", &[64], product::<2>, power::<64>),
         on_operands("multi_pow of 10", &[64], product::<10>, power::<64>).slow(),
+        on_operands("multi_pow_vartime", &[128], public_product, |x| {
+            let [first, second] = [0, 1].map(|i| x[i].modpow(&PUBLIC_EXPONENTS[i].into(), &x[2]));
+            vec![first * second % &x[2]]
+        })
+        .on_best(),
         on_operands("uneven operands", &[128, 320], uneven, uneven_answer).slow(),
         on_operands("uneven batches", &[512], uneven_batches, power::<64>).on_best(),
         on_operands("FixedBase", &[128], comb::<9>, power::<9>),
@@ -187,6 +194,17 @@ fn product<const COUNT: usize>(run: &Run<'_>) -> Answer {
             (0..COUNT).map(|term| exponent & BoxedUint::from(share(term))).collect();
         modulus.multi_pow(&vec![base.clone(); COUNT], &exponents).unwrap()
     })])
+}
+
+/// The secret exponent serves as a second base. Seven exponents of zero make a second group.
+fn public_product(run: &Run<'_>) -> Answer {
+    let [first, second, n] = run.inputs.integers();
+    let modulus = BoxedModulus::with_backend(&n, run.backend).unwrap();
+    let (mut bases, mut exponents) =
+        (vec![second; 9], PUBLIC_EXPONENTS.map(BoxedUint::from).to_vec());
+    bases[0] = first;
+    exponents.resize(9, BoxedUint::zero());
+    answer(run.watch(|| modulus.multi_pow_vartime(&bases, &exponents)))
 }
 
 fn comb<const BITS: u32>(run: &Run<'_>) -> Answer {
