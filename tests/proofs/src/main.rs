@@ -107,25 +107,44 @@ enum Job {
     /// A wider kernel has the same shape, so it runs the same multiplications on more moduli.
     ProveConversions(Kernel),
     Mutate(Kernel),
-    ProveWhole(Kernel, Vec<Call>),
+    /// With whether to try every alignment of the stack.
+    ProveWhole(Kernel, Vec<Call>, bool),
 }
 
-fn prove_whole(target: &mut dyn Target, kernel: Kernel, calls: &[Call]) -> Result<String, String> {
-    let (mut lemmas, mut total) = (whole::Lemmas::default(), 0);
+fn prove_whole(
+    target: &mut dyn Target,
+    kernel: Kernel,
+    calls: &[Call],
+    at_every_alignment: bool,
+) -> Result<String, Failure> {
+    let mut prover = whole::Prover::new(target, kernel)?;
     for &call in calls {
         let count = match call {
-            Call::Pow | Call::Ladder | Call::BoxedPow => 1,
-            Call::Batch | Call::ShortBatch | Call::Each => kernel.family.lanes.max(2),
+            Call::Pow | Call::Ladder | Call::PowOfItself | Call::BoxedPow => 1,
+            Call::Batch | Call::ShortBatch | Call::Each | Call::SharedEach => {
+                kernel.family.lanes.max(2)
+            }
             Call::BoxedEach => 2,
         };
         let backend = Some(kernel.family.backend)
             .filter(|_| theorems::is_forced(kernel.family.name, kernel.bits()));
-        let request = Request { backend, call, bits: kernel.bits() as u16, count };
-        total += whole::prove(target, kernel, request, &mut lemmas)
-            .map_err(|failure| format!("\n  {}: {}", call.name(), explain(target, &failure)))?;
+        let request = Request { backend, call, bits: kernel.bits() as u16, count, padding: 0 };
+        let outcome = match at_every_alignment {
+            true => prover.prove_at_every_alignment(request),
+            false => prover.prove(request).map(drop),
+        };
+        outcome.map_err(|failure| Failure {
+            reason: format!("{}: {}", call.name(), failure.reason),
+            ..failure
+        })?;
     }
-    let names: Vec<_> = calls.iter().map(|call| call.name()).collect();
-    Ok(format!("{}; {total} kernel calls by {} lemmas", names.join(", "), lemmas.count()))
+    let names = calls.iter().map(|call| call.name()).collect::<Vec<_>>().join(", ");
+    let alignments = if at_every_alignment { " at every alignment" } else { "" };
+    Ok(format!(
+        "{names}{alignments}; {} kernel calls by {} lemmas",
+        prover.calls,
+        prover.lemmas.count()
+    ))
 }
 
 fn whole_jobs_of(family: &'static Family, options: &Options) -> Vec<Job> {
@@ -139,13 +158,16 @@ fn whole_jobs_of(family: &'static Family, options: &Options) -> Vec<Job> {
             );
         }
     }
+    let narrowest = widths.keys().next().copied().filter(|_| options.all);
     widths.retain(|&bits, calls| {
         !calls.is_empty() && options.bits.is_none_or(|wanted| wanted == bits.into())
     });
     let target = &mut *target_of(family);
     let mut find = |len| Kernel::find(target, family, len).expect("the listed widths have kernels");
     let word_bits = find(family.usual[0]).shape.word_bits as u16;
-    widths.into_iter().map(|(bits, calls)| Job::ProveWhole(find(bits / word_bits), calls)).collect()
+    let job =
+        |(bits, calls)| Job::ProveWhole(find(bits / word_bits), calls, Some(bits) == narrowest);
+    widths.into_iter().map(job).collect()
 }
 
 fn jobs_of(family: &'static Family, options: &Options) -> Vec<Job> {
@@ -182,7 +204,7 @@ fn run(job: &Job, options: &Options) -> bool {
     let (Job::Prove(kernel)
     | Job::ProveConversions(kernel)
     | Job::Mutate(kernel)
-    | Job::ProveWhole(kernel, _)) = *job;
+    | Job::ProveWhole(kernel, ..)) = *job;
     let (target, start) = (&mut *target_of(kernel.family), Instant::now());
     let (_is_running, finished) = channel::<()>();
     std::thread::spawn(move || {
@@ -195,7 +217,10 @@ fn run(job: &Job, options: &Options) -> bool {
         Job::Prove(_) => prove(target, kernel, &kernel.claims()),
         Job::ProveConversions(_) => prove(target, kernel, &kernel.conversions()),
         Job::Mutate(_) => mutants::try_all(target, kernel, options.all),
-        Job::ProveWhole(_, calls) => prove_whole(target, kernel, calls),
+        Job::ProveWhole(_, calls, at_every_alignment) => {
+            prove_whole(target, kernel, calls, *at_every_alignment)
+                .map_err(|failure| format!("\n  {}", explain(target, &failure)))
+        }
     };
     let (verdict, text) =
         outcome.as_ref().map_or_else(|text| ("FAIL", text), |text| ("ok  ", text));

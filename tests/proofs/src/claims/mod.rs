@@ -418,6 +418,13 @@ impl Kernel {
         Ok(Proof { cases, recording: runs.swap_remove(0).1 })
     }
 
+    /// The address of the kernel's multiplication, by its descriptor.
+    pub fn multiplication(self, target: &mut dyn Target) -> Result<u64, Failure> {
+        let product = &self.claims()[0];
+        let supply = Sample::new(self, product, Kind::Largest).supply(self, product);
+        Ok(target.record(product.request, supply)?.entry)
+    }
+
     /// The words of the kernel's state that `mul` and `to_montgomery` read, whether or not those are proved
     /// here.
     pub fn state_relied_on(self, target: &mut dyn Target) -> Result<BTreeSet<u64>, Failure> {

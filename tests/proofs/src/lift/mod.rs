@@ -14,6 +14,9 @@ use ctpow_emulator::source::Frame;
 use ctpow_subject::{Request, whole};
 use std::sync::Arc;
 
+/// A division is refused even if its result is unused.
+const MAY_TRAP: &str = "a division of data may trap";
+
 /// Replacement bytes for one instruction.
 #[derive(Clone)]
 pub struct Mutation {

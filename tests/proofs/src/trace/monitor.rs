@@ -83,6 +83,9 @@ pub trait Monitor: Any {
 
     /// The C library has handed out this block.
     fn allocate(&mut self, _block: Range<u64>, _is_zeroed: bool) {}
+
+    /// It has taken back the block at this address.
+    fn free(&mut self, _start: u64) {}
 }
 
 /// Gives back the monitor that a lifter was lent.

@@ -45,6 +45,8 @@ pub struct Recording {
     pub state_written: BTreeMap<u64, (Id, Id)>,
     /// The first step of the call itself.
     pub first_step: Id,
+    /// The address of the function that was called.
+    pub entry: u64,
 }
 
 impl Recording {
@@ -237,10 +239,8 @@ impl Monitor for Recorder {
             (STACK - self.convention.pushed()) as usize,
             Cell::Unknown(0),
         );
-        self.shadow.zero_of = None;
-        for number in self.convention.undefined(self.arguments) {
-            self.shadow.fill(Place::Register(number, 0), 64, Cell::Unknown(0));
-        }
+        self.shadow.forget(self.convention.undefined(self.arguments));
+        self.recording.entry = self.shadow.program.origin;
         let kept =
             self.convention.kept.iter().map(|&(number, len)| {
                 self.shadow.make_input(real, Place::Register(number, 0), len)

@@ -104,6 +104,12 @@ impl Shadow {
         self.each_piece(place, len, |_, piece| piece.fill(cell));
     }
 
+    /// Lets the registers and flags hold anything.
+    pub fn forget(&mut self, registers: impl Iterator<Item = u8>) {
+        registers.for_each(|number| self.fill(Place::Register(number, 0), 64, Cell::Unknown(0)));
+        self.zero_of = None;
+    }
+
     pub fn cells(&mut self, real: &dyn Real, place: Place, len: usize) -> Vec<Cell> {
         let (mut cells, mut bytes) = (Vec::with_capacity(len), vec![0; len]);
         self.each_piece(place, len, |_, piece| cells.extend_from_slice(piece));

@@ -61,11 +61,6 @@ pub struct Call {
     method: Method,
 }
 
-fn forget(shadow: &mut Shadow, registers: impl Iterator<Item = u8>) {
-    registers.for_each(|number| shadow.fill(Place::Register(number, 0), 64, Cell::Unknown(0)));
-    shadow.zero_of = None;
-}
-
 impl Call {
     pub fn returns_to(&self) -> u64 {
         self.entry.returns_to
@@ -73,6 +68,13 @@ impl Call {
 
     pub fn is_lifted(&self) -> bool {
         matches!(self.method, Method::Lifted(_))
+    }
+
+    /// Whether it is a multiplication whose result depends on an exponent.
+    pub fn multiplies_powers(&self) -> bool {
+        self.conclusions.iter().any(|Conclusion { claim, values, .. }| {
+            claim.relation == Relation::Product && values[0].power.as_constant().is_none()
+        })
     }
 
     pub fn lifting(&mut self) -> Option<&mut Lifting> {
@@ -163,7 +165,7 @@ impl Call {
                 summary
             }
         };
-        forget(shadow, convention.undefined(0).chain(convention.link));
+        shadow.forget(convention.undefined(0).chain(convention.link));
         hidden.iter().for_each(|(place, cells)| shadow.restore(*place, cells));
         summary.left.put_in(shadow, real);
         let (guess, kernel) = (&entry.guess, knowledge.catalogue.kernel(&entry.guess));
@@ -195,8 +197,7 @@ impl Lifting {
         let kept = convention.kept.iter().map(|&(number, len)| (Place::Register(number, 0), len));
         let private =
             convention.arguments.iter().zip(&entry.arguments).filter(|(_, value)| value.is_none());
-        forget(
-            shadow,
+        shadow.forget(
             convention.undefined(guess.arguments).chain(private.map(|(&number, _)| number)),
         );
         let kept = kept.map(|(place, len)| shadow.make_input(real, place, len)).collect();

@@ -1,6 +1,7 @@
 //! Follows one run of a public call from start to end. It lifts all that is not a kernel call, checks every
 //! access, and at the end compares what is known of each result with the theorem.
 
+use super::caller::Caller;
 use super::calls::{Call, Summaries};
 use super::exponent::{Affine, Bit};
 use super::facts::Region;
@@ -10,13 +11,11 @@ use super::rules::Knowledge;
 use super::value::{Unknown, Value};
 use crate::claims::{Bound, Form};
 use crate::trace::{Cell, Failure, Monitor, Place, Real, Shadow};
-use ctpow_subject::whole::Landmark;
+use ctpow_subject::whole::{self, Landmark, Request};
 use num_bigint::BigUint;
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
-
-/// More than the deepest public call takes.
-const STACK: u64 = 640 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {
@@ -41,41 +40,53 @@ pub struct Follower {
     /// What the real run was given, by kind, and what it answered.
     pub numbers: Vec<(Landmark, BigUint)>,
     pub calls: usize,
+    /// The functions that multiplied powers which depend on an exponent.
+    pub multiplications: BTreeSet<u64>,
+    /// That of the latest public call.
+    pub stack_pointer: u64,
     /// Whether repeated calls are not even run, after set-up. No proof rests on the real answer, which is
     /// then wrong.
     pub is_quick: bool,
+    request: Request,
     draw: Draw,
     masks: usize,
     platform: Arc<Platform>,
     shadow: Shadow,
-    /// The stack and the heap.
-    writable: Vec<Range<u64>>,
-    /// The moduli, which must stay fit for the next call.
-    frozen: Range<u64>,
+    caller: Caller,
+    /// Whether the next call is a public one.
+    is_ready: bool,
     summaries: Summaries,
     call: Option<Call>,
 }
 
 impl Follower {
-    pub fn new(platform: Arc<Platform>, knowledge: Knowledge, path: Vec<u128>, draw: Draw) -> Self {
-        let (failure, forks, numbers, calls, masks, shadow, writable, summaries, call) =
+    pub fn new(
+        platform: Arc<Platform>,
+        request: Request,
+        knowledge: Knowledge,
+        path: Vec<u128>,
+        draw: Draw,
+    ) -> Self {
+        let (failure, forks, numbers, multiplications, mut shadow, summaries, call) =
             Default::default();
-        let phase = Phase::Preparing;
         Self {
             knowledge,
-            phase,
+            phase: Phase::Preparing,
             failure,
             path,
             forks,
             numbers,
-            calls,
+            calls: 0,
+            multiplications,
+            stack_pointer: 0,
             is_quick: false,
-            frozen: 0..0,
+            request,
             draw,
-            masks,
+            masks: 0,
+            caller: Caller::new(platform.clone(), &mut shadow),
+            is_ready: false,
             platform,
             shadow,
-            writable,
             summaries,
             call,
         }
@@ -89,9 +100,8 @@ impl Follower {
         self.phase == Phase::Running && self.failure.is_none()
     }
 
-    fn make_writable(&mut self, block: Range<u64>, cell: Cell) {
-        self.shadow.fill(Place::Memory(block.start), (block.end - block.start) as usize, cell);
-        self.writable.push(block);
+    fn check(&mut self, outcome: Result<(), &str>) {
+        outcome.unwrap_or_else(|reason| self.fail(reason));
     }
 
     /// An input or a result of the public call.
@@ -108,6 +118,9 @@ impl Follower {
         let region = Region { start, form: Form { slots: bytes.len() / form.slot_len, ..form } };
         if region.form != form && landmark != Landmark::Exponent {
             return Err(Failure::at(0, format!("a {landmark:?} is not as wide as the modulus")));
+        }
+        if !self.caller.owns(start, len) {
+            return Err(Failure::at(0, format!("a {landmark:?} is not on the heap")));
         }
         if landmark != Landmark::Result {
             (self.draw)(&mut bytes);
@@ -128,16 +141,20 @@ impl Follower {
             Landmark::Base => {
                 let value = Value::of(Unknown::Base(index), Bound::PowerOfTwo(kernel.bits()));
                 knowledge.facts.declare((region, 0), value, shadow, real)?;
+                // No rule takes a base and its exponent to be independent.
+                if self.request.call == whole::Call::PowOfItself {
+                    knowledge.exponents.push(region.read(0, shadow, real));
+                    self.numbers.push((Landmark::Exponent, BigUint::from_bytes_le(&bytes)));
+                }
             }
             _ => {
                 let value = knowledge.facts.find(&region.read(0, shadow, real), region.form);
                 let value = value.ok_or(Failure::at(0, "a result is no known number"))?;
-                self.frozen = 0..0;
                 // The theorem.
                 let width = knowledge.exponents[index].len() as u32 * form.digit_bits;
                 let exponent = Affine::prefix(Bit { of: index, position: 0, width });
                 let demands = [
-                    (value.modulus == Some(index % knowledge.moduli.len()), "has another modulus"),
+                    (value.modulus == Some(self.request.modulus_of(index)), "has another modulus"),
                     (value.unknown == Some(Unknown::Base(index)), "is no power of its base"),
                     (value.power == exponent, "is another power of its base"),
                     (value.twos == 0.into(), "is off by a power of two"),
@@ -171,13 +188,19 @@ impl Follower {
         if let Some(call) = self.call.take_if(|call| call.returns_to() == address) {
             call.leave(stack_pointer, (&platform.convention, knowledge, summaries), shadow, real)?;
         }
+        (self.caller.advance(address, stack_pointer, shadow, real))
+            .map_err(|reason| Failure::at(address, reason))?;
         if self.call.is_none()
             && let Some(&role) = platform.roles.get(&address)
         {
+            if !self.caller.is_calling() {
+                return Err(Failure::at(address, "a kernel runs outside a public call"));
+            }
             let guess = knowledge.catalogue.guess(role, &platform.convention, stack_pointer, real);
             let context = (&platform.convention, knowledge, &*summaries);
-            self.call = Some(Call::enter((address, stack_pointer, guess), context, shadow, real)?);
-            self.calls += 1;
+            let call = Call::enter((address, stack_pointer, guess), context, shadow, real)?;
+            self.multiplications.extend(call.multiplies_powers().then_some(address));
+            (self.call, self.calls) = (Some(call), self.calls + 1);
         }
         Ok(())
     }
@@ -234,31 +257,20 @@ impl Monitor for Follower {
         self.note(Err(Failure::at(self.shadow.program.origin, reason)));
     }
 
-    fn landmark(
-        &mut self,
-        [number, start, len]: [u64; 3],
-        stack_pointer: u64,
-        real: &mut dyn Real,
-    ) {
+    fn landmark(&mut self, [number, start, len]: [u64; 3], _: u64, real: &mut dyn Real) {
         match (Landmark::ALL[number as usize], self.phase) {
-            (Landmark::Start, Phase::Preparing) => {
-                // The frame of the landmark itself is the only one below the stack pointer so far.
-                let top = stack_pointer + self.platform.convention.pushed();
-                self.make_writable(top - STACK..stack_pointer, Cell::Unknown(0));
-                // The function that announces the start keeps its variables just above.
-                self.writable[0].end = top + 64;
-                if let Some(block) = self.platform.heap.clone() {
-                    self.make_writable(block, Cell::Unknown(0));
-                }
-                self.writable.extend(self.platform.allocator.clone());
-                self.phase = Phase::Running;
-            }
+            (Landmark::Start, Phase::Preparing) => self.phase = Phase::Running,
             _ if !self.is_running() => {}
-            _ if self.call.is_some() => self.fail("a kernel call does not return"),
-            (Landmark::Refused, _) => self.phase = Phase::Refused,
-            (Landmark::SetUp, _) => {
-                (self.knowledge.is_set_up, self.frozen) = (true, start..start + len)
+            _ if self.call.is_some() || self.caller.is_calling() => {
+                self.fail("a call does not return")
             }
+            (Landmark::Unknown, _) => {
+                self.shadow.fill(Place::Memory(start), len as usize, Cell::Unknown(0))
+            }
+            (Landmark::Output, _) => self.caller.lend(start..start + len),
+            (Landmark::Ready, _) => self.is_ready = true,
+            (Landmark::Refused, _) => self.phase = Phase::Refused,
+            (Landmark::SetUp, _) => self.knowledge.is_set_up = true,
             (Landmark::End, _) => self.phase = Phase::Finished,
             (landmark, _) => {
                 let outcome = self.announce(landmark, start, len, real);
@@ -272,30 +284,44 @@ impl Monitor for Follower {
         self.note(outcome);
     }
 
+    fn is_ready(&self) -> bool {
+        self.is_ready
+    }
+
+    fn enter(&mut self, returns_to: u64, stack_pointer: u64, real: &mut dyn Real) {
+        (self.is_ready, self.stack_pointer) = (false, stack_pointer);
+        self.caller.enter(returns_to, stack_pointer, &mut self.shadow, real);
+        if !self.shadow.matches(real) {
+            self.fail("the lifter disagrees with the processor");
+        }
+    }
+
     fn touch(&mut self, address: u64, len: u64, is_write: bool, real: &dyn Real) {
-        let within = |range: &Range<u64>| range.start <= address && address + len <= range.end;
-        if is_write && address < self.frozen.end && self.frozen.start < address + len {
-            self.fail("it writes to a modulus");
-        } else if self.writable.iter().any(within) {
-            if let Some(lifting) = self.call.as_mut().and_then(Call::lifting) {
-                lifting.footprint.note(address, len, is_write, &mut self.shadow, real);
+        match (
+            self.caller.touch(address, len, is_write),
+            self.call.as_mut().and_then(Call::lifting),
+        ) {
+            (Ok(true), Some(lifting)) => {
+                lifting.footprint.note(address, len, is_write, &mut self.shadow, real)
             }
-        } else if is_write || !self.platform.constants.iter().any(within) {
-            // So no call can leave anything to the next, or take anything from an earlier one.
-            self.fail("it accesses memory that is neither its own nor constant");
+            (outcome, _) => self.check(outcome.map(drop)),
         }
     }
 
     fn declassify(&mut self, register: Place, real: &mut dyn Real) {
-        if let Err(reason) = self.branch(register, real) {
-            self.fail(reason);
-        }
+        let outcome = self.branch(register, real);
+        self.check(outcome);
     }
 
     fn allocate(&mut self, block: Range<u64>, is_zeroed: bool) {
         if self.call.is_some() {
             self.fail("a kernel call allocates");
         }
-        self.make_writable(block, if is_zeroed { Cell::Public(0) } else { Cell::Unknown(0) });
+        self.caller.allocate(block, is_zeroed, &mut self.shadow);
+    }
+
+    fn free(&mut self, start: u64) {
+        let outcome = self.caller.free(start);
+        self.check(outcome);
     }
 }

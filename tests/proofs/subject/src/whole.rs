@@ -1,8 +1,8 @@
 //! The program under proof for a whole exponentiation. It uses only ctpow's public API.
 
 use crate::ctpow_landmark;
-use alloc::{vec, vec::Vec};
-use core::hint::black_box;
+use alloc::{boxed::Box, vec, vec::Vec};
+use core::{hint::black_box, mem::ManuallyDrop, slice};
 use ctpow::crypto_bigint::{U64, U512, Uint, UintRef, Word};
 use ctpow::{Backend, Error, Modulus};
 
@@ -10,23 +10,29 @@ use ctpow::{Backend, Error, Modulus};
 pub enum Call {
     Pow,
     Ladder,
+    /// `pow(&x, &x)`.
+    PowOfItself,
     /// All the lanes share one modulus.
     Batch,
     /// The same with exponents of 64 bits, for which `Avx2` chooses otherwise.
     ShortBatch,
     Each,
+    /// Some lanes borrow the same modulus, as `Request::modulus_of` says.
+    SharedEach,
     BoxedPow,
     /// With two moduli, it makes the call of the engine that RSA signing makes.
     BoxedEach,
 }
 
 impl Call {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 9] = [
         Self::Pow,
         Self::Ladder,
+        Self::PowOfItself,
         Self::Batch,
         Self::ShortBatch,
         Self::Each,
+        Self::SharedEach,
         Self::BoxedPow,
         Self::BoxedEach,
     ];
@@ -35,9 +41,11 @@ impl Call {
         [
             "pow",
             "pow_ladder",
+            "pow of itself",
             "pow_batch",
             "short pow_batch",
             "pow_each",
+            "shared pow_each",
             "boxed pow",
             "boxed pow_each",
         ][self as usize]
@@ -53,6 +61,8 @@ pub struct Request {
     pub bits: u16,
     /// The number of exponentiations.
     pub count: u8,
+    /// So many further pairs of words lie on the stack above the calls. It is below 8.
+    pub padding: u8,
 }
 
 impl Request {
@@ -60,18 +70,30 @@ impl Request {
 
     pub fn to_bytes(self) -> Vec<u8> {
         let backend = self.backend.map_or(u8::MAX, |backend| backend as u8);
-        [&Self::START[..], &[backend, self.call as u8, self.count], &self.bits.to_le_bytes()]
-            .concat()
+        let fields = [backend, self.call as u8, self.count, self.padding];
+        [&Self::START[..], &fields, &self.bits.to_le_bytes()].concat()
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let &[backend, call, count, low, high] = bytes.strip_prefix(&Self::START)?.first_chunk()?;
+        let &[backend, call, count, padding, low, high] =
+            bytes.strip_prefix(&Self::START)?.first_chunk()?;
         Some(Self {
             backend: Backend::available().find(|&each| each as u8 == backend),
             call: Call::ALL[usize::from(call)],
             bits: u16::from_le_bytes([low, high]),
             count,
+            padding,
         })
+    }
+
+    /// Which modulus an exponentiation has, in the order of set-up.
+    pub fn modulus_of(self, index: usize) -> usize {
+        match self.call {
+            Call::Each | Call::BoxedEach => index,
+            // A lane is like its neighbour, like an earlier lane, or like none.
+            Call::SharedEach => [0, 0, 1, 0, 2, 2, 1, 3][index],
+            _ => 0,
+        }
     }
 }
 
@@ -82,38 +104,52 @@ pub enum Landmark {
     Modulus,
     Base,
     Exponent,
+    /// These bytes may hold anything.
+    Unknown,
+    /// The next public call may write these bytes.
+    Output,
+    /// The next call is a public one.
+    Ready,
     /// Set-up has returned an error.
     Refused,
-    /// It has returned every modulus. These bytes hold them, and may not be written before a result.
+    /// It has returned every modulus.
     SetUp,
-    /// Result i belongs to base i and exponent i, and to modulus i if there are several.
+    /// Result i belongs to base i and exponent i.
     Result,
     End,
 }
 
 impl Landmark {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 11] = [
         Self::Start,
         Self::Modulus,
         Self::Base,
         Self::Exponent,
+        Self::Unknown,
+        Self::Output,
+        Self::Ready,
         Self::Refused,
         Self::SetUp,
         Self::Result,
         Self::End,
     ];
 
-    fn announce(self, words: &mut [Word]) {
-        ctpow_landmark(self as usize, words.as_mut_ptr().cast(), size_of_val(words));
+    fn announce(self) {
+        self.point_at::<u8>(&mut []);
     }
 
-    fn point_at<T>(self, values: &[T]) {
-        ctpow_landmark(self as usize, values.as_ptr().cast_mut().cast(), size_of_val(values));
+    fn point_at<T>(self, values: &mut [T]) {
+        ctpow_landmark(self as usize, values.as_mut_ptr().cast(), size_of_val(values));
     }
 
-    fn input<T: AsMut<UintRef>>(self, mut number: T) -> T {
-        self.announce(number.as_mut().as_mut_words());
-        number
+    fn point_at_words(self, number: &mut impl AsMut<UintRef>) {
+        self.point_at(number.as_mut().as_mut_words());
+    }
+
+    fn inputs<T: AsMut<UintRef> + Clone>(self, zero: T, count: u8) -> Vec<T> {
+        let mut numbers = vec![zero; count.into()];
+        numbers.iter_mut().for_each(|number| self.point_at_words(number));
+        numbers
     }
 }
 
@@ -126,11 +162,11 @@ pub fn detect_processor() {
     }
 }
 
-pub fn perform(Request { backend, call, bits, count }: Request) {
+pub fn perform(request: Request) {
     const fn len(bits: u32) -> usize {
         (bits / Word::BITS) as usize
     }
-    let run = match (call, bits) {
+    let run = match (request.call, request.bits) {
         #[cfg(target_has_atomic = "ptr")]
         (Call::BoxedPow | Call::BoxedEach, _) => boxed,
         (_, 256) => fixed::<{ len(256) }>,
@@ -141,98 +177,126 @@ pub fn perform(Request { backend, call, bits, count }: Request) {
         (_, 4096) => fixed::<{ len(4096) }>,
         _ => return,
     };
-    /// Its arguments are in registers, so the run reads nothing of the frames above it.
     #[inline(never)]
-    fn follow(run: Run, backend: Option<Backend>, call: Call, sizes: u32) {
-        Landmark::Start.announce(&mut []);
-        if run(backend, call, sizes >> 8, sizes as u8).is_err() {
-            Landmark::Refused.announce(&mut []);
-        }
-        Landmark::End.announce(&mut []);
-        black_box(());
+    fn below<const PAIRS: usize>(run: Run, request: Request) -> Result<(), Error> {
+        let padding = [[0usize; 2]; PAIRS];
+        let outcome = black_box(run)(request);
+        black_box(&padding);
+        outcome
     }
+    let padded = [
+        below::<1>, below::<2>, below::<3>, below::<4>, below::<5>, below::<6>, below::<7>,
+        below::<8>,
+    ];
     // The first call also detects the processor's timing mode.
     black_box(Modulus::new(&U64::ONE).is_ok());
-    follow(black_box(run), backend, call, u32::from(bits) << 8 | u32::from(count));
+    Landmark::Start.announce();
+    if padded[usize::from(request.padding)](run, request).is_err() {
+        Landmark::Refused.announce();
+    }
+    Landmark::End.announce();
 }
 
 /// Its error is that of set-up.
-type Run = fn(Option<Backend>, Call, u32, u8) -> Result<(), Error>;
+type Run = fn(Request) -> Result<(), Error>;
 
-fn fixed<const LIMBS: usize>(
-    backend: Option<Backend>,
-    call: Call,
-    _: u32,
-    count: u8,
+/// The prover hides the stack and the registers from the call, so all that it borrows must be on the heap.
+#[inline(never)]
+fn call_publicly(mut call: Box<dyn FnMut() + '_>) {
+    let call = black_box(&mut *call);
+    Landmark::Ready.announce();
+    call();
+    // A jump in place of the call would not come back here.
+    black_box(());
+}
+
+fn set_up<I: AsMut<UintRef> + Clone, M>(
+    request: Request,
+    zero: &I,
+    new: impl Fn(&I) -> Result<M, Error> + Copy,
+    with_backend: impl Fn(&I, Backend) -> Result<M, Error> + Copy,
+) -> Result<Vec<M>, Error> {
+    let last = (0..request.count.into()).map(|index| request.modulus_of(index)).max().unwrap_or(0);
+    // The prover does not follow what `realloc` moves.
+    let mut moduli = Vec::with_capacity(last + 1);
+    for _ in 0..=last {
+        let mut integer = Landmark::Modulus.inputs(zero.clone(), 1);
+        let mut returned = Box::new(ManuallyDrop::new(None));
+        Landmark::Output.point_at(slice::from_mut(&mut *returned));
+        let (argument, out) = (&integer[0], &mut *returned);
+        call_publicly(Box::new(move || {
+            let outcome = match request.backend {
+                Some(backend) => with_backend(argument, backend),
+                None => new(argument),
+            };
+            *out = ManuallyDrop::new(Some(outcome));
+        }));
+        moduli.push(returned.take().expect("the call was made")?);
+        // A caller may move the modulus, and drop the integer.
+        Landmark::Unknown.point_at(slice::from_mut(&mut *returned));
+        Landmark::Unknown.point_at_words(&mut integer[0]);
+    }
+    Landmark::SetUp.announce();
+    Ok(moduli)
+}
+
+/// `call` is given `results` to overwrite, with any values in them.
+fn answer<T: AsMut<UintRef>>(
+    mut results: Vec<T>,
+    call: impl Fn(&mut [T]) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let input = |landmark: Landmark| landmark.input(Uint::<LIMBS>::ZERO);
-    let set_up = || {
-        let modulus = input(Landmark::Modulus);
-        backend.map_or_else(
-            || Modulus::new(&modulus),
-            |backend| Modulus::with_backend(&modulus, backend),
-        )
-    };
-    if let Call::Pow | Call::Ladder = call {
-        let modulus = set_up()?;
-        Landmark::SetUp.point_at(core::slice::from_ref(&modulus));
-        let (base, exponent) = (input(Landmark::Base), input(Landmark::Exponent));
-        let mut result = match call {
-            Call::Pow => modulus.pow(&base, &exponent),
-            _ => modulus.pow_ladder(&base, &exponent),
-        };
-        Landmark::Result.announce(result.as_mut_words());
-        return Ok(());
+    Landmark::Output.point_at(&mut results);
+    for result in &mut results {
+        Landmark::Output.point_at_words(result);
+        Landmark::Unknown.point_at_words(result);
     }
-    let moduli = several(if call == Call::Each { count } else { 1 }, set_up)?;
-    Landmark::SetUp.point_at(&moduli);
-    let bases = several(count, || Ok(input(Landmark::Base)))?;
-    let exponents = || several(count, || Ok(input(Landmark::Exponent)));
-    let mut results = vec![Uint::ZERO; count.into()];
-    let outcome = match call {
-        Call::Batch => moduli[0].pow_batch(&bases, &exponents()?, &mut results),
-        Call::Each => Modulus::pow_each(&moduli, &bases, &exponents()?, &mut results),
-        _ => moduli[0].pow_batch(
-            &bases,
-            &several(count, || Ok(Landmark::Exponent.input(U64::ZERO)))?,
-            &mut results,
-        ),
-    };
-    if outcome.is_ok() {
-        results.iter_mut().for_each(|result| Landmark::Result.announce(result.as_mut_words()));
-    }
+    let out = &mut results[..];
+    call_publicly(Box::new(move || call(out).expect("the lengths agree")));
+    results.iter_mut().for_each(|result| Landmark::Result.point_at_words(result));
     Ok(())
+}
+
+fn only<T>(out: &mut [T], result: T) -> Result<(), Error> {
+    out[0] = result;
+    Ok(())
+}
+
+fn fixed<const LIMBS: usize>(request: Request) -> Result<(), Error> {
+    let (Request { call, count, .. }, zero) = (request, Uint::<LIMBS>::ZERO);
+    let moduli = &set_up(request, &zero, Modulus::new, Modulus::with_backend)?[..];
+    let (bases, results) = (&Landmark::Base.inputs(zero, count)[..], vec![zero; count.into()]);
+    let (modulus, base) = (&moduli[0], &bases[0]);
+    if call == Call::ShortBatch {
+        let exponents = &Landmark::Exponent.inputs(U64::ZERO, count)[..];
+        return answer(results, move |out| modulus.pow_batch(bases, exponents, out));
+    }
+    let exponents =
+        if call == Call::PowOfItself { bases } else { &Landmark::Exponent.inputs(zero, count)[..] };
+    let exponent = &exponents[0];
+    match call {
+        Call::Ladder => answer(results, move |out| only(out, modulus.pow_ladder(base, exponent))),
+        Call::Batch => answer(results, move |out| modulus.pow_batch(bases, exponents, out)),
+        Call::Each => answer(results, move |out| Modulus::pow_each(moduli, bases, exponents, out)),
+        Call::SharedEach => {
+            let borrowed = (0..bases.len()).map(|index| &moduli[request.modulus_of(index)]);
+            let borrowed = &borrowed.collect::<Vec<_>>()[..];
+            answer(results, move |out| Modulus::pow_each(borrowed, bases, exponents, out))
+        }
+        _ => answer(results, move |out| only(out, modulus.pow(base, exponent))),
+    }
 }
 
 #[cfg(target_has_atomic = "ptr")]
-fn boxed(backend: Option<Backend>, call: Call, bits: u32, count: u8) -> Result<(), Error> {
+fn boxed(request: Request) -> Result<(), Error> {
     use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
-    let input = |landmark: Landmark| landmark.input(BoxedUint::zero_with_precision(bits));
-    let moduli = several(count, || {
-        let modulus = input(Landmark::Modulus);
-        backend.map_or_else(
-            || BoxedModulus::new(&modulus),
-            |backend| BoxedModulus::with_backend(&modulus, backend),
-        )
-    })?;
-    Landmark::SetUp.point_at(&moduli);
-    let bases = several(count, || Ok(input(Landmark::Base)))?;
-    let exponents = several(count, || Ok(input(Landmark::Exponent)))?;
-    let mut results = vec![BoxedUint::zero(); count.into()];
-    if call == Call::BoxedPow {
-        results[0] = moduli[0].pow(&bases[0], &exponents[0]);
-    } else if BoxedModulus::pow_each(&moduli, &bases, &exponents, &mut results).is_err() {
-        return Ok(());
+    let zero = BoxedUint::zero_with_precision(request.bits.into());
+    let moduli = &set_up(request, &zero, BoxedModulus::new, BoxedModulus::with_backend)?[..];
+    let bases = &Landmark::Base.inputs(zero.clone(), request.count)[..];
+    let exponents = &Landmark::Exponent.inputs(zero.clone(), request.count)[..];
+    if request.call == Call::BoxedPow {
+        return answer(vec![zero], move |out| only(out, moduli[0].pow(&bases[0], &exponents[0])));
     }
-    results.iter_mut().for_each(|result| Landmark::Result.announce(result.as_mut_words()));
-    Ok(())
-}
-
-/// It allocates once, so that nothing moves.
-fn several<T>(count: u8, make: impl Fn() -> Result<T, Error>) -> Result<Vec<T>, Error> {
-    let mut all = Vec::with_capacity(count.into());
-    for _ in 0..count {
-        all.push(make()?);
-    }
-    Ok(all)
+    // A result of the right precision is overwritten, and any other is replaced.
+    let results = vec![zero, BoxedUint::zero()];
+    answer(results, move |out| BoxedModulus::pow_each(moduli, bases, exponents, out))
 }

@@ -4,7 +4,7 @@ mod compute;
 mod mutations;
 mod neon;
 
-use super::{Mutation, Target};
+use super::{MAY_TRAP, Mutation, Target};
 use crate::trace::{
     Cell, Convention, Failure, Monitor, Place, Real, Recorder, Recording, Shadow, Supply, recover,
 };
@@ -355,7 +355,8 @@ fn lift(
                 shadow.fill(CARRY, 1, Cell::Unknown(0));
             }
         }
-        Effect::Bytewise | Effect::Compute | Effect::Divide => {
+        Effect::Divide => Err(MAY_TRAP)?,
+        Effect::Bytewise | Effect::Compute => {
             let x = &mut compute::Operands { shadow, live, instruction, flow, is_steered };
             let is_vector =
                 flow.outputs.iter().chain(&flow.inputs).any(|register| register.is_vector());

@@ -7,7 +7,7 @@ mod scalar;
 mod shuffle;
 mod vector;
 
-use super::{Mutation, Target};
+use super::{MAY_TRAP, Mutation, Target};
 use crate::trace::{
     Cell, Convention, Failure, Monitor, Place, Real, Recorder, Recording, Supply, recover,
 };
@@ -192,6 +192,8 @@ struct Lifter {
     question: Option<[u64; 2]>,
     copying: Option<Copying>,
     is_entering: bool,
+    /// The argument registers before the last instruction. The allocator's calls are not stepped.
+    arguments: [u64; 3],
 }
 
 impl Observer for Lifter {
@@ -249,6 +251,7 @@ impl Observer for Lifter {
         }
         let arguments = [Register::RDI, Register::RSI, Register::RDX]
             .map(|register| machine.register(register));
+        self.arguments = arguments;
         let live = &mut Live(machine);
         if let Some(Copying { target, cells, .. }) =
             self.copying.take_if(|copying| calls.len() < copying.depth)
@@ -296,7 +299,19 @@ impl Observer for Lifter {
                 monitor.fail("data steers an allocation");
             }
             return_from_library(monitor);
-            monitor.allocate(event.fresh, event.is_zeroed);
+            // A block is only as long as was asked for, whatever the allocator adds.
+            let ([first, second, third], start) = (self.arguments, event.fresh.start);
+            let (freed, len) = match event.arguments {
+                1 if event.fresh.is_empty() => (first, 0),
+                1 => (0, first),
+                2 if event.is_zeroed => (0, first * second),
+                2 => (first, second),
+                _ => (0, third),
+            };
+            if freed != 0 {
+                monitor.free(freed);
+            }
+            monitor.allocate(start..start + len, event.is_zeroed);
         }
     }
 }
@@ -304,11 +319,8 @@ impl Observer for Lifter {
 /// A function of the C library has returned an address.
 fn return_from_library(monitor: &mut dyn Monitor) {
     let shadow = monitor.shadow();
-    convention()
-        .undefined(0)
-        .for_each(|number| shadow.fill(Place::Register(number, 0), 64, Cell::Unknown(0)));
+    shadow.forget(convention().undefined(0));
     shadow.fill(Place::Register(0, 0), 8, Cell::Public(0));
-    shadow.zero_of = None;
 }
 
 fn start_copying(
@@ -398,6 +410,8 @@ fn lift(monitor: &mut dyn Monitor, plan: &Plan, live: &Live<'_>) {
         stale.into_iter().for_each(|(place, len)| shadow.fill(place, len, Cell::Unknown(0)));
     } else if instruction.flow_control() != FlowControl::Next {
         monitor.fail("data decides a branch");
+    } else if matches!(instruction.mnemonic(), Mnemonic::Div | Mnemonic::Idiv) {
+        monitor.fail(MAY_TRAP);
     } else {
         let operands = &mut Operands { shadow, live, instruction, last_zero };
         if scalar::lift(operands).or_else(|| vector::lift(operands, &plan.name)).is_none() {

@@ -99,11 +99,6 @@ impl Catalogue {
         if guess.is_full_radix { self.full_radix } else { self.main }
     }
 
-    /// Whether the latest kernel call went to the kind of kernel that is under proof.
-    pub fn has_used_main(&self) -> bool {
-        self.was_full_radix == self.main.is_full_radix()
-    }
-
     /// The likeliest first. Set-up multiplies only by reduced factors, and stores the product.
     pub fn claims(&self, guess: &Guess, is_set_up: bool) -> impl Iterator<Item = &Claim> {
         let own = self.claims[usize::from(guess.is_full_radix)].iter();
