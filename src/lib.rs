@@ -1,4 +1,4 @@
-//! Fast constant-time modular exponentiation in pure Rust.
+//! Fast constant-time modular exponentiation in pure Rust. **Nothing in this crate has been audited.**
 //!
 //! ```
 //! use ctpow::{Modulus, crypto_bigint::U256};
@@ -12,16 +12,28 @@
 //! |---|---|---|
 //! | An odd modulus of a width known at compile time | [`Modulus`] | |
 //! | Modular addition, multiplication and inversion | [`Residue`] | |
-//! | An odd modulus of a width known at run time | `BoxedModulus` | `alloc` |
-//! | Any modulus, as bytes | `modexp` | `alloc` |
-//! | The same, faster, when nothing is secret | `modexp_vartime` | `alloc` |
-//! | A modulus whose two prime factors are known | `FactoredModulus` | `alloc` |
-//! | Many exponentiations of one base | `FixedBase` | `alloc` |
-//! | Matrix exponentiation, recurrences, geometric sums | `matrix` | `alloc` |
-//! | A primality test | `is_probable_prime` | `alloc` |
-//! | Random primes and safe primes | `generate_prime`, `generate_safe_prime` | `alloc` |
-//! | Verifying RSA signatures with no allocator | `rsa::FixedPublicKey` | `rsa-verify` |
-//! | Toy RSA signatures | `rsa` | `rsa` |
+//! | An odd modulus of a width known at run time | [`BoxedModulus`] | `alloc` |
+//! | Any modulus, as bytes | [`modexp`] | `alloc` |
+//! | The same, faster, when nothing is secret | [`modexp_vartime`] | `alloc` |
+//! | A modulus whose two prime factors are known | [`FactoredModulus`] | `alloc` |
+//! | Many exponentiations of one base | [`FixedBase`] | `alloc` |
+//! | Matrix exponentiation, recurrences, geometric sums | [`matrix`] | `alloc` |
+//! | A primality test | [`is_probable_prime`] | `alloc` |
+//! | Random primes and safe primes | [`generate_prime`], [`generate_safe_prime`] | `alloc` |
+//! | Verifying RSA signatures with no allocator | [`rsa::FixedPublicKey`] | `rsa-verify` |
+//! | Toy RSA signatures | [`rsa`] | `rsa` |
+//! | RSA with no padding, to build on | [`rsa::hazmat`] | `rsa` |
+//!
+//! The [manual] covers [choosing a method](manual::choosing), [migrating](manual::migrating) from other crates,
+//! [recipes](manual::recipes), [primes](manual::primes), [RSA](manual::rsa), [performance](manual::performance),
+//! [security](manual::security) and [what is proved](manual::proofs).
+//!
+//! # Features
+//!
+//! `alloc` and `rsa` are on by default, and `rsa` includes the other two. With none, nothing allocates.
+//!
+//! Integers are those of [`crypto_bigint`] 0.7, generators those of [`rand_core`] 0.10, and `Choice` is that of
+//! [`subtle`]. All three crates are re-exported.
 //!
 //! # Secrets
 //!
@@ -30,18 +42,36 @@
 //! and no address, with these exceptions:
 //!
 //! - `modexp` leaks the number of trailing zero bits of its modulus.
-//! - An RSA public key is not secret. `rsa::PublicKey` and `rsa::FixedPublicKey` take a time that
-//!   depends on the key, the signature and the digest.
+//! - An RSA public key is not secret. Verifying takes a time that depends on the key, the signature and
+//!   the digest.
 //! - Testing and generating primes stops early on a composite.
 //! - A private key leaks the lengths of its primes in words, and a key file leaks its layout.
 //!
-//! `SECURITY.md` lists what each call leaks, how that is checked and where the checks stop.
+//! [Security](manual::security) lists what each call leaks, how that is checked and where the checks stop.
 //!
 //! # Conventions
 //!
 //! x⁰ is 1, also for x = 0. Anything modulo 1 is 0. Results are fully reduced. A modulus has at
 //! most 16,384 bits.
-
+//!
+// Where an item is left out, its link leads to the features.
+#![cfg_attr(
+    not(feature = "alloc"),
+    doc = "[`BoxedModulus`]: #features
+[`modexp`]: #features
+[`modexp_vartime`]: #features
+[`FactoredModulus`]: #features
+[`FixedBase`]: #features
+[`matrix`]: #features
+[`is_probable_prime`]: #features
+[`generate_prime`]: #features
+[`generate_safe_prime`]: #features"
+)]
+#![cfg_attr(
+    not(feature = "rsa-verify"),
+    doc = "[`rsa`]: #features\n[`rsa::FixedPublicKey`]: #features"
+)]
+#![cfg_attr(not(feature = "rsa"), doc = "[`rsa::hazmat`]: #features")]
 #![no_std]
 #![deny(unsafe_code)]
 #![cfg_attr(ctpow_proof, allow(private_interfaces, missing_docs, missing_debug_implementations))]
@@ -101,11 +131,6 @@ pub use {
     vartime::modexp_vartime,
 };
 
-/// Compiles and runs the samples in the manual.
-#[cfg(all(doctest, feature = "rsa"))]
-#[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/choosing.md")]
-#[doc = include_str!("../docs/migrating.md")]
-#[doc = include_str!("../docs/primes.md")]
-#[doc = include_str!("../docs/rsa.md")]
-mod manual {}
+// The samples in the manual need the default features.
+#[cfg(all(doc, any(feature = "rsa", not(doctest))))]
+pub mod manual;

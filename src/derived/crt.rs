@@ -86,6 +86,13 @@ impl FactoredModulus {
 
     /// Sets up p^`a`·q^`b` on `backend`.
     ///
+    /// ```
+    /// # use ctpow::{Backend, FactoredModulus};
+    /// let modulus = FactoredModulus::with_backend(&7u32.into(), 2, &11u32.into(), 1, Backend::Portable)?;
+    /// assert_eq!(modulus.backend(), Backend::Portable);
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`new`](Self::new), or [`Error::BackendUnavailable`].

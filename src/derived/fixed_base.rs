@@ -43,6 +43,15 @@ impl<M: OddModulus> FixedBase<M> {
     /// Prepares `base`, which may have any width, for exponents below 2^`exponent_bits`. It keeps
     /// a copy of `modulus`.
     ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, FixedBase, crypto_bigint::{BoxedUint, U256}};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// let generator = FixedBase::new(&modulus, &BoxedUint::from(2u32), 16)?;
+    /// // The bound is on an exponent's value, and not on its type.
+    /// assert_eq!(generator.pow(&U256::from_u32(10))?, BoxedUint::from(23u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::ExponentTooLarge`] if `exponent_bits` is more than 524,288, which is 64 KiB.

@@ -66,6 +66,13 @@ impl BoxedModulus {
 
     /// Sets up `modulus` on `backend`.
     ///
+    /// ```
+    /// # use ctpow::{Backend, BoxedModulus};
+    /// let modulus = BoxedModulus::with_backend(&1001u32.into(), Backend::Portable)?;
+    /// assert_eq!(modulus.backend(), Backend::Portable);
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`new`](Self::new), or [`Error::BackendUnavailable`].
@@ -128,6 +135,13 @@ impl BoxedModulus {
 
     /// As [`pow`](Self::pow), with only the low `bits` bits of `exponent`. `bits` is public. If it exceeds
     /// the exponent's precision, the whole exponent is used.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// assert_eq!(modulus.pow_bounded(&2u32.into(), &0b1111_0101u32.into(), 4), BoxedUint::from(32u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     #[must_use]
     pub fn pow_bounded(&self, base: &BoxedUint, exponent: &BoxedUint, bits: u32) -> BoxedUint {
         self.power(
@@ -139,6 +153,14 @@ impl BoxedModulus {
 
     /// As [`pow`](Self::pow), by sliding windows. **Leaks the exponent**, but not the base or the
     /// modulus.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// // The base may be secret. The exponent may not.
+    /// assert_eq!(modulus.pow_vartime(&2u32.into(), &65537u32.into()), BoxedUint::from(942u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     #[must_use]
     pub fn pow_vartime(&self, base: &BoxedUint, exponent: &BoxedUint) -> BoxedUint {
         self.power(base, Exponent::new(exponent.as_words()), Method::SLIDING_VARTIME)
@@ -154,6 +176,16 @@ impl BoxedModulus {
     /// Sets each `out[i]` to `bases[i]` to the power `exponents[i]`. Where that is faster, up to eight
     /// exponentiations run at once, one in each SIMD lane. The old values in `out` may have any precision,
     /// and are wiped.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// let [bases, exponents] = [[2u32, 3], [10, 4]].map(|pair| pair.map(BoxedUint::from));
+    /// let mut out = vec![BoxedUint::zero(); 2];
+    /// modulus.pow_batch(&bases, &exponents, &mut out)?;
+    /// assert_eq!(out, [23u32, 81].map(BoxedUint::from));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -174,6 +206,15 @@ impl BoxedModulus {
     /// Sets each `out[i]` to `bases[i]` to the power `exponent`, using SIMD lanes as
     /// [`pow_batch`](Self::pow_batch) does.
     ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// let mut out = vec![BoxedUint::zero(); 2];
+    /// modulus.pow_all(&[2u32, 3].map(BoxedUint::from), &5u32.into(), &mut out)?;
+    /// assert_eq!(out, [32u32, 243].map(BoxedUint::from));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless the two slices are equally long. `out` is then untouched.
@@ -187,6 +228,15 @@ impl BoxedModulus {
     }
 
     /// As [`pow_all`](Self::pow_all), by sliding windows. **Leaks the exponent**, but not the bases or the modulus.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// let mut out = vec![BoxedUint::zero(); 2];
+    /// modulus.pow_all_vartime(&[2u32, 3].map(BoxedUint::from), &5u32.into(), &mut out)?;
+    /// assert_eq!(out, [32u32, 243].map(BoxedUint::from));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -278,6 +328,14 @@ impl BoxedModulus {
     /// Multi-exponentiation: the product of each `bases[i]` to the power `exponents[i]`, by Straus's
     /// method, which shares the squarings. The empty product is 1.
     ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// let [bases, exponents] = [[2u32, 3], [5, 2]].map(|pair| pair.map(BoxedUint::from));
+    /// assert_eq!(modulus.multi_pow(&bases, &exponents)?, BoxedUint::from(32u32 * 9));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless the slices are equally long.
@@ -291,6 +349,14 @@ impl BoxedModulus {
 
     /// As [`multi_pow`](Self::multi_pow), by sliding windows, as a verifier needs it. **Leaks the exponents**,
     /// but not the bases or the modulus.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// let [bases, exponents] = [[2u32, 3], [5, 2]].map(|pair| pair.map(BoxedUint::from));
+    /// assert_eq!(modulus.multi_pow_vartime(&bases, &exponents)?, BoxedUint::from(32u32 * 9));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -331,6 +397,16 @@ impl BoxedModulus {
     ///
     /// Up to eight bases share one inversion, whatever their signs.
     ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint, subtle::Choice};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// // 6³ · 2⁻²
+    /// let [bases, magnitudes] = [[6u32, 2], [3, 2]].map(|pair| pair.map(BoxedUint::from));
+    /// let product = modulus.multi_pow_signed(&bases, &magnitudes, &[0, 1].map(Choice::from))?;
+    /// assert_eq!(product.unwrap(), BoxedUint::from(54u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless the three slices are equally long.
@@ -356,12 +432,28 @@ impl BoxedModulus {
     }
 
     /// `value` modulo this modulus. `value` may have any width.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// assert_eq!(modulus.reduce(&BoxedUint::from(2005u128)), BoxedUint::from(3u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     #[must_use]
     pub fn reduce(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> BoxedUint {
         integer_with(self, |context, out| context.reduce(out, words_of(value)))
     }
 
     /// The residue of `value`, which may have any width.
+    ///
+    /// ```
+    /// # use ctpow::{BoxedModulus, crypto_bigint::BoxedUint};
+    /// let modulus = BoxedModulus::new(&1001u32.into())?;
+    /// // These residues are not `Copy`, so the operators also take references.
+    /// let x = modulus.residue(&BoxedUint::from(40u32));
+    /// assert_eq!((&x * &x + &x).retrieve()?, BoxedUint::from(639u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     pub fn residue(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> Residue<'_, Self> {
         Residue::new(self, value)
     }

@@ -31,7 +31,7 @@ pub struct DetachedResidue<M: OddModulus> {
 }
 
 impl<M: OddModulus> Residue<'_, M> {
-    /// A copy that does not borrow the modulus.
+    /// A copy that does not borrow the modulus. [`DetachedResidue`] has an example.
     pub fn detach(&self) -> DetachedResidue<M> {
         let mut modulus = self.modulus().zero_words();
         if self.valid {

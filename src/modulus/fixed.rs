@@ -50,6 +50,13 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
 
     /// Sets up `modulus` on `backend`.
     ///
+    /// ```
+    /// # use ctpow::{Backend, Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::with_backend(&U64::from_u32(1001), Backend::Portable)?;
+    /// assert_eq!(modulus.backend(), Backend::Portable);
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`new`](Self::new), or [`Error::BackendUnavailable`].
@@ -143,6 +150,14 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
 
     /// As [`pow`](Self::pow), by sliding windows. **Leaks the exponent**, but not the base or the
     /// modulus.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// // The base may be secret. The exponent may not.
+    /// assert_eq!(modulus.pow_vartime(&U64::from_u32(2), &U64::from_u32(65537)), U64::from_u32(942));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     #[must_use]
     pub fn pow_vartime<const E: usize>(
         &self,
@@ -197,6 +212,15 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
     /// Sets each `out[i]` to `bases[i]` to the power `exponent`, using SIMD lanes as
     /// [`pow_batch`](Self::pow_batch) does.
     ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let mut out = [U64::ZERO; 2];
+    /// modulus.pow_all(&[2, 3].map(U64::from_u32), &U64::from_u32(5), &mut out)?;
+    /// assert_eq!(out, [32, 243].map(U64::from_u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless the two slices are equally long. `out` is then untouched.
@@ -210,6 +234,15 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
     }
 
     /// As [`pow_all`](Self::pow_all), by sliding windows. **Leaks the exponent**, but not the bases or the modulus.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let mut out = [U64::ZERO; 2];
+    /// modulus.pow_all_vartime(&[2, 3].map(U64::from_u32), &U64::from_u32(5), &mut out)?;
+    /// assert_eq!(out, [32, 243].map(U64::from_u32));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -305,6 +338,14 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
     /// As [`multi_pow`](Self::multi_pow), by sliding windows, as a verifier needs it. **Leaks the exponents**,
     /// but not the bases or the modulus.
     ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let product = modulus.multi_pow_vartime(&[2, 3].map(U64::from_u32), &[5, 2].map(U64::from_u32))?;
+    /// assert_eq!(product, U64::from_u32(32 * 9));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`multi_pow`](Self::multi_pow).
@@ -336,6 +377,16 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
     ///
     /// Up to eight bases share one inversion, whatever their signs.
     ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64, subtle::Choice};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// // 6³ · 2⁻²
+    /// let [bases, magnitudes] = [[6, 2], [3, 2]].map(|pair| pair.map(U64::from_u32));
+    /// let product = modulus.multi_pow_signed(&bases, &magnitudes, &[0, 1].map(Choice::from))?;
+    /// assert_eq!(product.unwrap(), U64::from_u32(54));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless the three slices are equally long.
@@ -358,12 +409,27 @@ impl<const LIMBS: usize> Modulus<LIMBS> {
     }
 
     /// `value` modulo this modulus. `value` may have any width.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::{U64, U256}};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// assert_eq!(modulus.reduce(&U256::from_u32(2005)), U64::from_u32(3));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     #[must_use]
     pub fn reduce(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> Uint<LIMBS> {
         integer_with(self, |context, out| context.reduce(out, words_of(value)))
     }
 
     /// The residue of `value`, which may have any width.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let x = modulus.residue(&U64::from_u32(40));
+    /// assert_eq!((x * x + x).retrieve()?, U64::from_u32(639));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     pub fn residue(&self, value: &(impl AsRef<UintRef> + ?Sized)) -> Residue<'_, Self> {
         Residue::new(self, value)
     }

@@ -40,6 +40,15 @@ pub struct Residue<'m, M: OddModulus> {
 
 impl<'m, M: OddModulus> Residue<'m, M> {
     /// The residue of `value`, which may have any width.
+    ///
+    /// ```
+    /// # use ctpow::{Error, Modulus, OddModulus, Residue, crypto_bigint::U64};
+    /// fn plus_one<M: OddModulus>(modulus: &M, x: &M::Integer) -> Result<M::Integer, Error> {
+    ///     (Residue::new(modulus, x) + Residue::one(modulus)).retrieve()
+    /// }
+    /// assert_eq!(plus_one(&Modulus::new(&U64::from_u32(1001))?, &U64::from_u32(1000))?, U64::ZERO);
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     pub fn new(modulus: &'m M, value: &(impl AsRef<UintRef> + ?Sized)) -> Self {
         Self::zero(modulus).map(|context, out| context.to_montgomery(out, words_of(value)))
     }
@@ -94,6 +103,15 @@ impl<'m, M: OddModulus> Residue<'m, M> {
 
     /// The value, as a fully reduced integer.
     ///
+    /// ```
+    /// # use ctpow::{Error, Modulus, crypto_bigint::U64};
+    /// let (m, n) = (Modulus::new(&U64::from_u32(1001))?, Modulus::new(&U64::from_u32(77))?);
+    /// let (a, b) = (m.residue(&U64::from_u32(1003)), n.residue(&U64::ONE));
+    /// assert_eq!(a.retrieve(), Ok(U64::from_u32(2)));
+    /// assert_eq!((a + b).retrieve(), Err(Error::ModulusMismatch));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::ModulusMismatch`] if residues of different moduli went into it.
@@ -140,6 +158,15 @@ impl<'m, M: OddModulus> Residue<'m, M> {
     }
 
     /// This residue to the power `exponent`, by fixed windows. The exponent's width is public.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::{U64, U256}};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// // The exponent is an integer of any width, and not a residue.
+    /// let power = modulus.residue(&U64::from_u32(2)).pow(&U256::from_u32(10));
+    /// assert_eq!(power.retrieve()?, U64::from_u32(23));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     pub fn pow(&self, exponent: &(impl AsRef<UintRef> + ?Sized)) -> Self {
         self.power(Exponent::new(words_of(exponent)), Method::WINDOW)
     }
@@ -193,6 +220,15 @@ impl<'m, M: OddModulus> Residue<'m, M> {
     }
 
     /// The inverse, or none unless the residue is coprime to the modulus.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// // Unwrapping leaks whether there is an inverse.
+    /// assert_eq!(modulus.residue(&U64::from_u32(2)).invert().unwrap().retrieve()?, U64::from_u32(501));
+    /// assert!(modulus.residue(&U64::from_u32(7)).invert().into_option().is_none());
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     #[must_use]
     pub fn invert(&self) -> CtOption<Self> {
         let (inverse, exists) = self.invert_or_zero();
@@ -201,6 +237,15 @@ impl<'m, M: OddModulus> Residue<'m, M> {
 
     /// The inverse, or 0 if there is none, and whether it exists. Use this to continue without a branch:
     /// most methods of `CtOption` need traits that a residue cannot implement.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, Residue, crypto_bigint::U64};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let (inverse, exists) = modulus.residue(&U64::from_u32(7)).invert_or_zero();
+    /// let inverse_or_one = Residue::select(&Residue::one(&modulus), &inverse, exists);
+    /// assert_eq!(inverse_or_one.retrieve()?, U64::ONE);
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     pub fn invert_or_zero(&self) -> (Self, Choice) {
         let mut inverse = self.clone();
         let exists = self.modulus.context().invert(inverse.words.as_mut());
@@ -261,6 +306,14 @@ impl<'m, M: OddModulus> Residue<'m, M> {
 
     /// `a` if `choice` is 0, and `b` if it is 1. Unlike `ConditionallySelectable`, this needs no
     /// `Copy`.
+    ///
+    /// ```
+    /// # use ctpow::{Modulus, Residue, crypto_bigint::U64, subtle::Choice};
+    /// let modulus = Modulus::new(&U64::from_u32(1001))?;
+    /// let x = modulus.residue(&U64::from_u32(2));
+    /// assert_eq!(Residue::select(&x, &-x, Choice::from(1)).retrieve()?, U64::from_u32(999));
+    /// # Ok::<(), ctpow::Error>(())
+    /// ```
     pub fn select(a: &Self, b: &Self, choice: Choice) -> Self {
         let mut chosen = a.clone();
         chosen.combine(b, |_, out, other| limbs::assign_if(choice.into(), out, other));

@@ -1,4 +1,4 @@
-//! Toy RSA: **signatures only, and not audited**.
+//! Toy RSA: **signatures and raw operations only, and not audited**.
 //!
 //! The schemes are RSASSA-PKCS1-v1_5 and RSASSA-PSS of RFC 8017. Every operation is constant-time in the
 //! private key. Integers are passed as big-endian bytes, which may have leading zeros.
@@ -21,7 +21,8 @@
 //!
 //! [`FixedPublicKey`] verifies with no allocator, and needs only the feature `rsa-verify`. The other keys
 //! need the feature `rsa`.
-#![cfg_attr(not(feature = "rsa"), doc = "\n[`hazmat`]: crate#features")]
+//!
+#![cfg_attr(not(feature = "rsa"), doc = "[`hazmat`]: crate#features")]
 
 mod error;
 mod fixed;
