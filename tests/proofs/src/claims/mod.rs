@@ -422,7 +422,7 @@ impl Kernel {
     pub fn multiplication(self, target: &mut dyn Target) -> Result<u64, Failure> {
         let product = &self.claims()[0];
         let supply = Sample::new(self, product, Kind::Largest).supply(self, product);
-        Ok(target.record(product.request, supply)?.entry)
+        Ok(target.record(product.request, Supply { is_survey: true, ..supply })?.entry)
     }
 
     /// The words of the kernel's state that `mul` and `to_montgomery` read, whether or not those are proved

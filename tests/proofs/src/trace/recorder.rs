@@ -27,7 +27,7 @@ pub struct Supply {
     pub regions: Vec<(Landmark, usize, Vec<u8>)>,
     /// Whether the operand may be written.
     pub is_swap: bool,
-    /// Whether the run only shows what is read of the state, and no claim rests on its accesses.
+    /// Whether the run only shows what is called or read, and no claim rests on its accesses.
     pub is_survey: bool,
     /// See `Shadow::agrees`.
     pub noise: Option<Box<dyn FnMut() -> u64>>,

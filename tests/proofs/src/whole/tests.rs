@@ -1,8 +1,10 @@
-//! The rules about exponents and inverses, on true claims and on false ones.
+//! The rules about exponents, inverses and the caller, on true claims and on false ones.
 
+use super::Platform;
+use super::caller::Caller;
 use super::exponent::{Affine, Bit, Selector};
 use super::inverse::is_negated_inverse;
-use crate::trace::{Id, Op, Program};
+use crate::trace::{Cell, Convention, Id, Op, Place, Program, Real, Shadow};
 
 const WIDTH: u32 = 64;
 
@@ -78,4 +80,48 @@ fn an_inverse_needs_all_of_newtons_steps() {
         [(5, 64), (4, 64), (4, 32), (3, 32)].map(|(steps, bits)| is_proved(steps, bits)),
         [true, false, true, false]
     );
+}
+
+/// A processor whose registers and memory are all zero.
+struct Zeros;
+
+impl Real for Zeros {
+    fn read(&self, _: Place, bytes: &mut [u8]) {
+        bytes.fill(0);
+    }
+
+    fn write(&mut self, _: Place, _: &[u8]) {}
+}
+
+#[test]
+fn a_public_call_frees_only_its_own_and_restores_its_registers() {
+    const STACK_POINTER: u64 = 1 << 30;
+    let (arguments, kept, scratch) = (vec![0], vec![(1, 8)], Vec::new());
+    let convention = Convention { word_len: 8, arguments, kept, scratch, link: Some(2) };
+    let (constants, detected, heap, allocator, roles) = Default::default();
+    let platform = Platform { convention, constants, detected, heap, allocator, roles };
+    let shadow = &mut Shadow::default();
+    let mut caller = Caller::new(platform.into(), shadow);
+    let [argument, dropped, own] = [1 << 16, 2 << 16, 3 << 16];
+    caller.allocate(argument..argument + 8, true, shadow);
+    caller.allocate(dropped..dropped + 8, true, shadow);
+    assert_eq!(caller.free(dropped), Ok(()));
+
+    caller.enter(4, STACK_POINTER, shadow, &Zeros);
+    caller.allocate(own..own + 8, true, shadow);
+    let allowed = |caller: &Caller, start| {
+        [false, true].map(|is_write| caller.touch(start, 8, is_write).is_ok())
+    };
+    assert_eq!(allowed(&caller, argument), [true, false]);
+    assert_eq!(allowed(&caller, dropped), [false; 2]);
+    assert_eq!(allowed(&caller, own), [true; 2]);
+    assert_eq!(allowed(&caller, own + 1), [false; 2]);
+    assert_eq!(caller.free(own), Ok(()));
+    assert_eq!(allowed(&caller, own), [false; 2]);
+    assert!(caller.free(argument).is_err());
+    assert_eq!(caller.advance(4, STACK_POINTER, shadow, &Zeros), Ok(()));
+
+    caller.enter(4, STACK_POINTER, shadow, &Zeros);
+    shadow.fill(Place::Register(1, 0), 8, Cell::Public(0));
+    assert!(caller.advance(4, STACK_POINTER, shadow, &Zeros).is_err());
 }
