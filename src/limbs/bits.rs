@@ -22,6 +22,7 @@ pub fn shifted_word_from_bit(x: &[Word], shift: usize, position: usize) -> Word 
 }
 
 /// `x >>= shift`, for a public `shift`.
+#[cfg(feature = "alloc")]
 pub fn shift_right(x: &mut [Word], shift: usize) {
     for i in 0..x.len() {
         x[i] = word_from_bit(x, i * WORD_BITS + shift);
