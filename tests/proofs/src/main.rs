@@ -124,7 +124,7 @@ fn prove_whole(
             Call::Batch | Call::ShortBatch | Call::Each | Call::SharedEach => {
                 kernel.family.lanes.max(2)
             }
-            Call::BoxedEach => 2,
+            Call::BoxedEach | Call::BoxedEachIntoWider => 2,
         };
         let backend = Some(kernel.family.backend)
             .filter(|_| theorems::is_forced(kernel.family.name, kernel.bits()));

@@ -34,6 +34,7 @@ pub static THEOREMS: &[Theorem] = &[
     theorem("adx", &[Pow], &[2048], &[]),
     theorem("adx", &[BoxedPow], &[256], &[2048]),
     theorem("adx", &[BoxedEach], &[], &[256, 1024, 2048]),
+    theorem("adx", &[BoxedEachIntoWider], &[], &[256]),
     theorem("portable", SINGLE, &[256], WIDE),
     theorem("portable", OTHERS, &[], &[256]),
     theorem("portable", &[BoxedPow], &[], &[2048]),

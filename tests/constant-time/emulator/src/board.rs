@@ -7,8 +7,6 @@ use super::{Access, Architecture, Image};
 pub const DATA: u64 = 0x2000_0000;
 const STACK_TOP: usize = 2 << 20;
 const MAILBOX_LEN: usize = 64 << 10;
-/// The firmware's heap follows the mailbox.
-pub const HEAP: u64 = DATA + (STACK_TOP + MAILBOX_LEN) as u64;
 const DATA_LEN: usize = 16 << 20;
 
 pub trait Watcher {

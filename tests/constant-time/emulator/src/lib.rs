@@ -10,7 +10,7 @@ pub mod source;
 mod steps;
 mod unicorn;
 
-pub use board::{Board, DATA, HEAP, Processor, Watcher};
+pub use board::{Board, DATA, Processor, Watcher};
 pub use capstone::Decoder;
 pub use flow::{Effect, Flags, Flow};
 pub use image::{Function, Image};

@@ -13,7 +13,7 @@ use ctpow::{Backend, Modulus, crypto_bigint::U64};
 use ctpow_cases::{self as cases, Case, Inputs, Scope, wire};
 use sha2::{Digest, Sha256};
 
-/// The next free address. Nothing is freed, so every run gets the same addresses.
+/// The next free address. Nothing is reused, so every run gets the same addresses.
 struct Heap(AtomicUsize);
 
 // SAFETY: blocks are aligned and disjoint, there is one thread, and the emulator stops a program
@@ -21,11 +21,25 @@ struct Heap(AtomicUsize);
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let start = self.0.load(Relaxed).next_multiple_of(layout.align());
-        self.0.store(start + layout.size(), Relaxed);
+        // With a gap, running off one block does not pass for an access to the next.
+        self.0.store(start + layout.size() + 1, Relaxed);
+        #[cfg(feature = "whole")]
+        ctpow_block(start, layout.size());
         start as *mut u8
     }
 
-    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
+    unsafe fn dealloc(&self, _start: *mut u8, _: Layout) {
+        #[cfg(feature = "whole")]
+        ctpow_block(_start as usize, 0);
+    }
+}
+
+/// Tells the prover of a new block, or with a length of 0 that one is freed.
+#[cfg(feature = "whole")]
+#[unsafe(no_mangle)]
+#[inline(never)]
+extern "C" fn ctpow_block(start: usize, len: usize) {
+    black_box([start, len, 5]);
 }
 
 #[global_allocator]

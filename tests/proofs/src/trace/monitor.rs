@@ -16,6 +16,8 @@ pub struct Convention {
     pub scratch: Vec<u8>,
     /// The register that holds the return address, unless the call pushes that.
     pub link: Option<u8>,
+    /// The bytes below the stack pointer that signals and interrupts leave alone.
+    pub red_zone: u64,
 }
 
 impl Convention {
@@ -81,7 +83,7 @@ pub trait Monitor: Any {
     /// ctpow's marker of a value that may be branched on.
     fn declassify(&mut self, _register: Place, _real: &mut dyn Real) {}
 
-    /// The C library has handed out this block.
+    /// The allocator has handed out this block.
     fn allocate(&mut self, _block: Range<u64>, _is_zeroed: bool) {}
 
     /// It has taken back the block at this address.

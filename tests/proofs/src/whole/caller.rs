@@ -1,7 +1,8 @@
 //! Keeps a public call apart from its caller, so that the theorem holds whatever the caller did before.
 //!
 //! The call finds any values in the registers and in the dead stack. It cannot access its caller's frames. Of
-//! the heap, where its arguments are, it may write only its outputs and what it allocates itself.
+//! the heap, where its arguments are, it may write only its outputs and what it allocates itself. A signal or
+//! an interrupt may come before any instruction, and overwrite the dead stack.
 
 use super::platform::Platform;
 use crate::trace::{Cell, Id, Place, Real, Shadow};
@@ -14,6 +15,8 @@ const STACK: u64 = 640 << 10;
 struct PublicCall {
     returns_to: u64,
     stack_pointer: u64,
+    /// The stack below this address is already unknown.
+    lowest_known: u64,
     /// Each callee-saved register: what the caller had in it, and the input that the call sees.
     kept: Vec<(Place, Vec<Cell>, Id)>,
 }
@@ -32,10 +35,8 @@ fn fill(shadow: &mut Shadow, block: &Range<u64>, cell: Cell) {
 }
 
 impl Caller {
-    pub fn new(platform: Arc<Platform>, shadow: &mut Shadow) -> Self {
-        let heap: Vec<_> = platform.heap.iter().cloned().collect();
-        heap.iter().for_each(|block| fill(shadow, block, Cell::Unknown(0)));
-        Self { platform, heap, writable: Vec::new(), call: None }
+    pub fn new(platform: Arc<Platform>) -> Self {
+        Self { platform, heap: Vec::new(), writable: Vec::new(), call: None }
     }
 
     pub fn is_calling(&self) -> bool {
@@ -59,16 +60,12 @@ impl Caller {
         shadow: &mut Shadow,
         real: &dyn Real,
     ) {
-        let Platform { convention, heap, allocator, .. } = &*self.platform;
+        let Platform { convention, allocator, .. } = &*self.platform;
         let stack = stack_pointer - STACK..stack_pointer;
-        fill(shadow, &(stack.start..stack.end - convention.pushed()), Cell::Unknown(0));
+        let lowest_known = stack_pointer - convention.pushed();
+        fill(shadow, &(stack.start..lowest_known), Cell::Unknown(0));
         self.writable.push(stack);
-        // The firmware's allocator is only the address of the first free byte.
-        if let (Some(heap), Some(allocator)) = (heap, allocator) {
-            let free = real.number(Place::Memory(allocator.start), convention.word_len)..heap.end;
-            fill(shadow, &free, Cell::Unknown(0));
-            self.writable.extend([free, allocator.clone()]);
-        }
+        self.writable.extend(allocator.clone());
         let places = convention.kept.iter().map(|&(number, len)| (Place::Register(number, 0), len));
         let saved: Vec<_> =
             places.map(|(place, len)| (place, shadow.cells(real, place, len))).collect();
@@ -78,10 +75,10 @@ impl Caller {
             (place, cells, input)
         };
         let kept = saved.into_iter().map(hide).collect();
-        self.call = Some(PublicCall { returns_to, stack_pointer, kept });
+        self.call = Some(PublicCall { returns_to, stack_pointer, lowest_known, kept });
     }
 
-    /// Ends the call, if it returns to this address.
+    /// Forgets the dead stack, and ends the call if it returns to this address.
     pub fn advance(
         &mut self,
         address: u64,
@@ -89,6 +86,14 @@ impl Caller {
         shadow: &mut Shadow,
         real: &dyn Real,
     ) -> Result<(), &'static str> {
+        if let Some(call) = &mut self.call {
+            if !(call.stack_pointer - STACK..=call.stack_pointer).contains(&stack_pointer) {
+                return Err("it moves the stack pointer off its stack");
+            }
+            let limit = stack_pointer - self.platform.convention.red_zone;
+            fill(shadow, &(call.lowest_known.min(limit)..limit), Cell::Unknown(0));
+            call.lowest_known = limit;
+        }
         let Some(call) = self.call.take_if(|call| call.returns_to == address) else {
             return Ok(());
         };
@@ -103,7 +108,13 @@ impl Caller {
 
     /// Checks an access, and says whether it is to a variable. Between the calls only the prover's own
     /// program runs.
-    pub fn touch(&self, address: u64, len: u64, is_write: bool) -> Result<bool, &'static str> {
+    pub fn touch(&mut self, address: u64, len: u64, is_write: bool) -> Result<bool, &'static str> {
+        if let Some(call) = &mut self.call
+            && is_write
+            && (call.stack_pointer - STACK..call.lowest_known).contains(&address)
+        {
+            call.lowest_known = address;
+        }
         let within = |ranges: &[Range<u64>]| {
             ranges.iter().any(|range| range.start <= address && address + len <= range.end)
         };

@@ -67,7 +67,7 @@ impl Follower {
         path: Vec<u128>,
         draw: Draw,
     ) -> Self {
-        let (failure, forks, numbers, multiplications, mut shadow, summaries, call) =
+        let (failure, forks, numbers, multiplications, shadow, summaries, call) =
             Default::default();
         Self {
             knowledge,
@@ -83,7 +83,7 @@ impl Follower {
             request,
             draw,
             masks: 0,
-            caller: Caller::new(platform.clone(), &mut shadow),
+            caller: Caller::new(platform.clone()),
             is_ready: false,
             platform,
             shadow,
@@ -113,7 +113,7 @@ impl Follower {
         real: &mut dyn Real,
     ) -> Result<(), Failure> {
         let Self { knowledge, shadow, .. } = self;
-        let (kernel, mut bytes) = (knowledge.catalogue.full_radix, vec![0; len as usize]);
+        let (kernel, mut bytes) = (knowledge.full_radix, vec![0; len as usize]);
         let form = kernel.integer();
         let region = Region { start, form: Form { slots: bytes.len() / form.slot_len, ..form } };
         if region.form != form && landmark != Landmark::Exponent {
@@ -290,6 +290,8 @@ impl Monitor for Follower {
 
     fn enter(&mut self, returns_to: u64, stack_pointer: u64, real: &mut dyn Real) {
         (self.is_ready, self.stack_pointer) = (false, stack_pointer);
+        // A repeated call's accesses are not checked again, so it must have the rights that the first had.
+        self.summaries = Summaries::default();
         self.caller.enter(returns_to, stack_pointer, &mut self.shadow, real);
         if !self.shadow.matches(real) {
             self.fail("the lifter disagrees with the processor");
@@ -321,6 +323,10 @@ impl Monitor for Follower {
     }
 
     fn free(&mut self, start: u64) {
+        if self.call.is_some() {
+            self.fail("a kernel call frees");
+        }
+        self.summaries = Summaries::default();
         let outcome = self.caller.free(start);
         self.check(outcome);
     }

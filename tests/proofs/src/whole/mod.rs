@@ -95,7 +95,9 @@ impl<'a> Prover<'a> {
     fn follow(&mut self, request: Request, path: Vec<u128>) -> Result<Follower, Failure> {
         let (catalogue, lemmas) = (Catalogue::new(self.kernel), std::mem::take(&mut self.lemmas));
         let (moduli, exponents, facts) = Default::default();
-        let knowledge = Knowledge { catalogue, moduli, exponents, facts, lemmas, is_set_up: false };
+        let full_radix = self.kernel.full_radix();
+        let knowledge =
+            Knowledge { full_radix, catalogue, moduli, exponents, facts, lemmas, is_set_up: false };
         let mut rng = ctpow_testing::rng(1);
         let draw = Box::new(move |bytes: &mut [u8]| rng.fill_bytes(bytes));
         let mut follower = Follower::new(self.target.platform(), request, knowledge, path, draw);

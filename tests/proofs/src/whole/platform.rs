@@ -14,15 +14,14 @@ pub struct Platform {
     pub constants: Vec<Range<u64>>,
     /// The bytes in which ctpow remembers what the processor has. They count as constants too.
     pub detected: Vec<u64>,
-    /// Memory that an allocator within the program hands out, and that allocator's own variables.
-    pub heap: Option<Range<u64>>,
+    /// The variables of an allocator that is part of the program.
     pub allocator: Option<Range<u64>>,
     pub roles: HashMap<u64, Role>,
 }
 
 impl Platform {
     /// The program lies `offset` bytes above the addresses in its file.
-    pub fn of(path: &str, offset: u64, convention: Convention, heap: Option<Range<u64>>) -> Self {
+    pub fn of(path: &str, offset: u64, convention: Convention) -> Self {
         let bytes = std::fs::read(path).expect("the program is built");
         let file = object::File::parse(&*bytes).expect("the program is an ELF file");
         let place = |address: u64, size: u64| offset + address..offset + address + size;
@@ -32,7 +31,6 @@ impl Platform {
             convention,
             constants,
             detected: Vec::new(),
-            heap,
             allocator: None,
             roles: HashMap::default(),
         };

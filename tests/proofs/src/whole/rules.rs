@@ -8,7 +8,7 @@ use super::lemmas::{Lemmas, Modulus, Parts};
 use super::search::{Catalogue, Guess};
 use super::value::{Unknown, Value};
 use crate::claims::{Bound, Claim, Form, Kernel, Relation};
-use crate::trace::{Excerpt, Id, Op, Program, Real, Shadow, low_bits};
+use crate::trace::{Excerpt, Id, Op, Place, Program, Real, Shadow, low_bits};
 use crate::translate::z3::exclude_each_other;
 
 /// What a call does in one lane, if the claim holds of it.
@@ -21,6 +21,8 @@ pub struct Conclusion {
 }
 
 pub struct Knowledge {
+    /// The kernel of set-up, which gives the width and the form of an integer.
+    pub full_radix: Kernel,
     pub catalogue: Catalogue,
     pub moduli: Vec<Modulus>,
     /// The words of each.
@@ -33,7 +35,7 @@ pub struct Knowledge {
 impl Knowledge {
     /// Looks for −1/m among the steps since the latest modulus came, unless it has been found.
     pub fn find_inverse(&mut self, program: &Program) {
-        let bits = self.catalogue.full_radix.shape.word_bits;
+        let bits = self.full_radix.shape.word_bits;
         let latest = self.moduli.last_mut().filter(|modulus| modulus.inverses.is_empty());
         if let Some(Modulus { words, inverses }) = latest {
             let is_likely = |&id: &Id| {
@@ -70,7 +72,7 @@ impl Knowledge {
     }
 
     fn selector(&self, program: &Program, id: Id) -> Option<Selector> {
-        let Kernel { shape, .. } = self.catalogue.full_radix;
+        let Kernel { shape, .. } = self.full_radix;
         Selector::of(program, id, &|word| {
             self.exponents.iter().enumerate().find_map(|(of, words)| {
                 let position =
@@ -125,7 +127,12 @@ impl Knowledge {
             .ok_or("an operand is not shown to be within its bound")?;
 
         let mut selector = || {
-            let id = shadow.read(real, guess.index(lane)?, kernel.integer().slot_len);
+            // `Lifting::start` takes a register for a mask, and memory for an index.
+            let is_mask = claim.relation == Relation::Swap;
+            let place = guess
+                .index(lane)
+                .filter(|place| matches!(place, Place::Register(..)) == is_mask)?;
+            let id = shadow.read(real, place, kernel.integer().slot_len);
             self.selector(&shadow.program, id)
         };
         let (radix_bits, bound) = (kernel.radix_bits(), claim.result);
@@ -171,7 +178,7 @@ impl Knowledge {
 
     /// The values that a declassified mask can have, if every modulus is odd.
     pub fn outcomes(&self, program: &mut Program, mask: Id) -> Option<Vec<u128>> {
-        let values = [0, low_bits(self.catalogue.full_radix.shape.word_bits)];
+        let values = [0, low_bits(self.full_radix.shape.word_bits)];
         let is_neither = values.map(|value| differs(program, &[mask], value));
         exclude_each_other(program, &is_neither).then_some(())?;
         let latest = self.moduli.last()?.words[0];
@@ -191,7 +198,7 @@ impl Knowledge {
             let (words, value) = (fact.digits(), self.facts.value_of(fact));
             if let Some(modulus) = value.modulus
                 && words[0] == id
-                && fact.form == self.catalogue.full_radix.integer()
+                && fact.form == self.full_radix.integer()
             {
                 let [number, modulus] =
                     [&words, &self.moduli[modulus].words].map(|words| differs(program, words, 1));

@@ -97,11 +97,12 @@ impl Real for Zeros {
 fn a_public_call_frees_only_its_own_and_restores_its_registers() {
     const STACK_POINTER: u64 = 1 << 30;
     let (arguments, kept, scratch) = (vec![0], vec![(1, 8)], Vec::new());
-    let convention = Convention { word_len: 8, arguments, kept, scratch, link: Some(2) };
-    let (constants, detected, heap, allocator, roles) = Default::default();
-    let platform = Platform { convention, constants, detected, heap, allocator, roles };
+    let convention =
+        Convention { word_len: 8, arguments, kept, scratch, link: Some(2), red_zone: 0 };
+    let (constants, detected, allocator, roles) = Default::default();
+    let platform = Platform { convention, constants, detected, allocator, roles };
     let shadow = &mut Shadow::default();
-    let mut caller = Caller::new(platform.into(), shadow);
+    let mut caller = Caller::new(platform.into());
     let [argument, dropped, own] = [1 << 16, 2 << 16, 3 << 16];
     caller.allocate(argument..argument + 8, true, shadow);
     caller.allocate(dropped..dropped + 8, true, shadow);
@@ -109,15 +110,15 @@ fn a_public_call_frees_only_its_own_and_restores_its_registers() {
 
     caller.enter(4, STACK_POINTER, shadow, &Zeros);
     caller.allocate(own..own + 8, true, shadow);
-    let allowed = |caller: &Caller, start| {
+    let allowed = |caller: &mut Caller, start| {
         [false, true].map(|is_write| caller.touch(start, 8, is_write).is_ok())
     };
-    assert_eq!(allowed(&caller, argument), [true, false]);
-    assert_eq!(allowed(&caller, dropped), [false; 2]);
-    assert_eq!(allowed(&caller, own), [true; 2]);
-    assert_eq!(allowed(&caller, own + 1), [false; 2]);
+    assert_eq!(allowed(&mut caller, argument), [true, false]);
+    assert_eq!(allowed(&mut caller, dropped), [false; 2]);
+    assert_eq!(allowed(&mut caller, own), [true; 2]);
+    assert_eq!(allowed(&mut caller, own + 1), [false; 2]);
     assert_eq!(caller.free(own), Ok(()));
-    assert_eq!(allowed(&caller, own), [false; 2]);
+    assert_eq!(allowed(&mut caller, own), [false; 2]);
     assert!(caller.free(argument).is_err());
     assert_eq!(caller.advance(4, STACK_POINTER, shadow, &Zeros), Ok(()));
 

@@ -22,10 +22,12 @@ pub enum Call {
     BoxedPow,
     /// With two moduli, it makes the call of the engine that RSA signing makes.
     BoxedEach,
+    /// The same, into an `out` of too high a precision.
+    BoxedEachIntoWider,
 }
 
 impl Call {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::Pow,
         Self::Ladder,
         Self::PowOfItself,
@@ -35,6 +37,7 @@ impl Call {
         Self::SharedEach,
         Self::BoxedPow,
         Self::BoxedEach,
+        Self::BoxedEachIntoWider,
     ];
 
     pub fn name(self) -> &'static str {
@@ -48,6 +51,7 @@ impl Call {
             "shared pow_each",
             "boxed pow",
             "boxed pow_each",
+            "boxed pow_each into wider",
         ][self as usize]
     }
 }
@@ -89,7 +93,7 @@ impl Request {
     /// Which modulus an exponentiation has, in the order of set-up.
     pub fn modulus_of(self, index: usize) -> usize {
         match self.call {
-            Call::Each | Call::BoxedEach => index,
+            Call::Each | Call::BoxedEach | Call::BoxedEachIntoWider => index,
             // A lane is like its neighbour, like an earlier lane, or like none.
             Call::SharedEach => [0, 0, 1, 0, 2, 2, 1, 3][index],
             _ => 0,
@@ -168,7 +172,7 @@ pub fn perform(request: Request) {
     }
     let run = match (request.call, request.bits) {
         #[cfg(target_has_atomic = "ptr")]
-        (Call::BoxedPow | Call::BoxedEach, _) => boxed,
+        (Call::BoxedPow | Call::BoxedEach | Call::BoxedEachIntoWider, _) => boxed,
         (_, 256) => fixed::<{ len(256) }>,
         (_, 512) => fixed::<{ len(512) }>,
         (_, 1024) => fixed::<{ len(1024) }>,
@@ -297,6 +301,7 @@ fn boxed(request: Request) -> Result<(), Error> {
         return answer(vec![zero], move |out| only(out, moduli[0].pow(&bases[0], &exponents[0])));
     }
     // A result of the right precision is overwritten, and any other is replaced.
-    let results = vec![zero, BoxedUint::zero()];
+    let other = if request.call == Call::BoxedEach { 1 } else { 2 * request.bits };
+    let results = vec![zero, BoxedUint::zero_with_precision(other.into())];
     answer(results, move |out| BoxedModulus::pow_each(moduli, bases, exponents, out))
 }

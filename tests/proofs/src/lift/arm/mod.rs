@@ -11,8 +11,8 @@ use crate::trace::{
 use crate::whole::Platform;
 use ctpow_emulator::source::{self, Frame};
 use ctpow_emulator::{
-    Access, Architecture, Board, DATA, Decoder, Effect, Flags, Flow, HEAP, Image, Instruction,
-    Observer, Operand, Processor, Register, Steps,
+    Access, Architecture, Board, DATA, Decoder, Effect, Flags, Flow, Image, Instruction, Observer,
+    Operand, Processor, Register, Steps,
 };
 use ctpow_subject::{Request, whole};
 use std::cell::OnceCell;
@@ -40,8 +40,9 @@ pub struct Firmware {
 
 impl Firmware {
     pub fn new(image: Image) -> Self {
-        let lifter =
-            Lifter { monitor: None, landmark: image.address_of("ctpow_landmark"), entering: None };
+        let [landmark, block] =
+            ["ctpow_landmark", "ctpow_block"].map(|name| image.address_of(name));
+        let lifter = Lifter { monitor: None, landmark, block, entering: None };
         Self {
             board: Board::new(&image, Steps::new(&image, lifter)),
             image,
@@ -66,6 +67,7 @@ impl Firmware {
                 kept: (4..12).map(|number| (number, 4)).collect(),
                 scratch: flags.chain([12]).collect(),
                 link,
+                red_zone: 0,
             },
             _ => Convention {
                 word_len,
@@ -73,6 +75,7 @@ impl Firmware {
                 kept: (19..30).chain(40..48).map(|number| (number, 8)).collect(),
                 scratch: flags.chain(8..19).chain(32..64).collect(),
                 link,
+                red_zone: 0,
             },
         }
     }
@@ -100,10 +103,8 @@ impl Target for Firmware {
     }
 
     fn platform(&self) -> Arc<Platform> {
-        // Enough for the scratch space of any call.
-        let heap = Some(HEAP..HEAP + (512 << 10));
         self.platform
-            .get_or_init(|| Platform::of(&self.image.path, 0, self.convention(), heap).into())
+            .get_or_init(|| Platform::of(&self.image.path, 0, self.convention()).into())
             .clone()
     }
 
@@ -191,6 +192,8 @@ fn put(shadow: &mut Shadow, architecture: Architecture, register: Register, mut 
 struct Lifter {
     monitor: Option<Box<dyn Monitor>>,
     landmark: u64,
+    /// The function by which the firmware's allocator reports.
+    block: u64,
     /// Where the call to prove returns to, as it is being made.
     entering: Option<u64>,
 }
@@ -225,6 +228,9 @@ impl Observer for Lifter {
         if !monitor.is_lifting() {
             return;
         }
+        if instruction.address == self.block {
+            report_block(monitor, instruction.architecture, live);
+        }
         if flow.effect == Effect::Declassify && !instruction.is_in_it_block {
             monitor.declassify(place_of(flow.outputs[0]), live);
         }
@@ -256,6 +262,19 @@ impl Observer for Lifter {
         if transfer(monitor.shadow(), instruction, flow, access, &Live(processor)).is_none() {
             give_up(monitor, instruction, flow, access);
         }
+    }
+}
+
+fn report_block(monitor: &mut dyn Monitor, architecture: Architecture, live: &Live<'_, '_>) {
+    let is_public = |number| {
+        monitor.shadow().is_public(Place::Register(number, 0), architecture.word_len().into())
+    };
+    if !(0..2).all(is_public) {
+        monitor.fail("data steers an allocation");
+    }
+    match [0, 1].map(|position| live.0.argument(position)) {
+        [start, 0] => monitor.free(start),
+        [start, len] => monitor.allocate(start..start + len, false),
     }
 }
 

@@ -52,6 +52,8 @@ impl Host {
     }
 }
 
+const RED_ZONE: u64 = 128;
+
 /// That of System V.
 fn convention() -> Convention {
     use Register::*;
@@ -62,6 +64,7 @@ fn convention() -> Convention {
         kept: [RBX, RBP, R12, R13, R14, R15].map(|register| (number(register), 8)).into(),
         scratch: [RAX, R10, R11].map(number).into_iter().chain(16..FLAGS + 6).collect(),
         link: Option::None,
+        red_zone: RED_ZONE,
     }
 }
 
@@ -90,7 +93,7 @@ impl Target for Host {
     fn platform(&self) -> Arc<Platform> {
         static PLATFORM: LazyLock<Arc<Platform>> = LazyLock::new(|| {
             let program = std::env::current_exe().expect("the program has a path");
-            Platform::of(&program.to_string_lossy(), loaded_segments()[0].start, convention(), None)
+            Platform::of(&program.to_string_lossy(), loaded_segments()[0].start, convention())
                 .into()
         });
         PLATFORM.clone()
@@ -156,7 +159,10 @@ pub struct Plan {
 /// Whether the instruction is a function of the registers and memory that its `Plan` lists, and changes nothing
 /// else. Otherwise a clock, say, would pass for a constant, and so would data that went through x87.
 fn is_contained(instruction: &Instruction, info: &InstructionInfo) -> bool {
-    use Mnemonic::{Bt, Btc, Btr, Bts, Cld, Ldmxcsr, Std, Stmxcsr, Vldmxcsr, Vstmxcsr};
+    use Mnemonic::{
+        Bt, Btc, Btr, Bts, Cld, Ldmxcsr, Popf, Popfq, Pushf, Pushfq, Std, Stmxcsr, Vldmxcsr,
+        Vstmxcsr,
+    };
     let is_plain = |feature: &CpuidFeature| {
         use CpuidFeature::*;
         matches!(
@@ -171,7 +177,9 @@ fn is_contained(instruction: &Instruction, info: &InstructionInfo) -> bool {
         && instruction.op1_kind() == OpKind::Register;
     instruction.cpuid_features().iter().all(is_plain)
         && info.used_registers().iter().all(|used| place_of(used.register()).is_some())
-        && !matches!(instruction.mnemonic(), Ldmxcsr | Stmxcsr | Vldmxcsr | Vstmxcsr | Std | Cld)
+        && !matches!(instruction.mnemonic(), Ldmxcsr | Stmxcsr | Vldmxcsr | Vstmxcsr)
+        // These reach the direction flag or the trap flag.
+        && !matches!(instruction.mnemonic(), Std | Cld | Popf | Popfq | Pushf | Pushfq)
         && !instruction.is_vsib()
         && !reaches_far
 }
@@ -192,8 +200,9 @@ struct Lifter {
     question: Option<[u64; 2]>,
     copying: Option<Copying>,
     is_entering: bool,
-    /// The argument registers before the last instruction. The allocator's calls are not stepped.
+    /// These registers as they were before the last instruction. The allocator's calls are not stepped.
     arguments: [u64; 3],
+    stack_pointer: u64,
 }
 
 impl Observer for Lifter {
@@ -251,12 +260,12 @@ impl Observer for Lifter {
         }
         let arguments = [Register::RDI, Register::RSI, Register::RDX]
             .map(|register| machine.register(register));
-        self.arguments = arguments;
+        (self.arguments, self.stack_pointer) = (arguments, stack_pointer);
         let live = &mut Live(machine);
         if let Some(Copying { target, cells, .. }) =
             self.copying.take_if(|copying| calls.len() < copying.depth)
         {
-            return_from_library(monitor);
+            return_from_library(monitor, stack_pointer);
             monitor.shadow().put(target, cells);
         }
         if self.copying.is_some() {
@@ -298,7 +307,7 @@ impl Observer for Lifter {
             if !arguments.all(|number| monitor.shadow().is_public(Place::Register(number, 0), 8)) {
                 monitor.fail("data steers an allocation");
             }
-            return_from_library(monitor);
+            return_from_library(monitor, self.stack_pointer);
             // A block is only as long as was asked for, whatever the allocator adds.
             let ([first, second, third], start) = (self.arguments, event.fresh.start);
             let (freed, len) = match event.arguments {
@@ -316,9 +325,10 @@ impl Observer for Lifter {
     }
 }
 
-/// A function of the C library has returned an address.
-fn return_from_library(monitor: &mut dyn Monitor) {
+/// A function of the C library has returned an address, and may have used the stack.
+fn return_from_library(monitor: &mut dyn Monitor, stack_pointer: u64) {
     let shadow = monitor.shadow();
+    shadow.fill(Place::Memory(stack_pointer - RED_ZONE), RED_ZONE as usize, Cell::Unknown(0));
     shadow.forget(convention().undefined(0));
     shadow.fill(Place::Register(0, 0), 8, Cell::Public(0));
 }

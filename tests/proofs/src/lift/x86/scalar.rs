@@ -25,6 +25,9 @@ pub fn lift(x: &mut Operands<'_, '_>) -> Option<()> {
                     sum = x.make(Op::Add(sum, scaled));
                 }
             }
+            if base.is_gpr32() || index.is_gpr32() {
+                sum = x.shadow.program.slice(sum, 0, 32);
+            }
             x.set_place(target, sum);
         }
         Add | Adc | Adcx | Adox | Inc | Sub | Sbb | Cmp | Dec | Neg => sum(x, bits)?,

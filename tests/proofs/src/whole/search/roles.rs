@@ -81,7 +81,7 @@ impl Guess {
 #[derive(Clone)]
 pub struct Catalogue {
     /// The kernel of set-up.
-    pub full_radix: Kernel,
+    full_radix: Kernel,
     main: Kernel,
     claims: [Vec<Claim>; 2],
     was_full_radix: bool,
