@@ -2,7 +2,8 @@
 
 use crate::ctpow_landmark;
 use alloc::{boxed::Box, vec, vec::Vec};
-use core::{hint::black_box, mem::ManuallyDrop, slice};
+use core::mem::{ManuallyDrop, MaybeUninit};
+use core::{hint::black_box, slice};
 use ctpow::crypto_bigint::{U64, U512, Uint, UintRef, Word};
 use ctpow::{Backend, Error, Modulus};
 
@@ -183,7 +184,8 @@ pub fn perform(request: Request) {
     };
     #[inline(never)]
     fn below<const PAIRS: usize>(run: Run, request: Request) -> Result<(), Error> {
-        let padding = [[0usize; 2]; PAIRS];
+        // Zeroing it could take a call, and with that more saved registers in some of these frames.
+        let padding = MaybeUninit::<[[usize; 2]; PAIRS]>::uninit();
         let outcome = black_box(run)(request);
         black_box(&padding);
         outcome
