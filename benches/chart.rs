@@ -13,9 +13,8 @@ fn cells(line: &str) -> Vec<&str> {
     line.trim_matches('|').split('|').map(str::trim).collect()
 }
 
-/// A range counts as its lower end.
 fn ratio(cell: &str) -> Option<f64> {
-    cell.split(' ').next()?.parse().ok()
+    cell.parse().ok()
 }
 
 fn panel(index: usize, heading: &[&str], row: &[&str], scale: f64) -> String {

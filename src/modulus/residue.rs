@@ -252,7 +252,7 @@ impl<'m, M: OddModulus> Residue<'m, M> {
         (inverse, self.or_invalid(exists))
     }
 
-    /// As [`invert`](Self::invert), about twice as fast. **Leaks the residue and the modulus.**
+    /// As [`invert`](Self::invert), nearly twice as fast. **Leaks the residue and the modulus.**
     ///
     /// With [`pow_vartime`](Self::pow_vartime), it raises a public value to a negative exponent:
     ///
