@@ -30,7 +30,7 @@
 //!
 //! # Features
 //!
-//! `alloc` and `rsa` are on by default, and `rsa` includes the other two. With none, nothing allocates.
+//! `alloc` and `rsa` are on by default, and `rsa` includes `alloc` and `rsa-verify`. With none, nothing allocates.
 //!
 //! Integers are those of [`crypto_bigint`] 0.7, generators those of [`rand_core`] 0.10, and `Choice` is that of
 //! [`subtle`]. All three crates are re-exported.
